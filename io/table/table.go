@@ -1,0 +1,145 @@
+// Package table is the contract between the pipeline and the file formats.
+//
+// A [Reader] cuts its input into batches without decoding them. A worker decodes
+// what the [Plan] asks for, and gives the [Rows] and the new columns to a
+// [Writer], which encodes them into a [Chunk]. Chunks are written in input order.
+package table
+
+import (
+	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/memory"
+)
+
+// Reader is an opened input. One goroutine calls its methods.
+type Reader interface {
+	// Schema has one field for each top-level column, and the file's metadata.
+	Schema() *arrow.Schema
+	// Start says what the batches are to decode. It is called once, before Next,
+	// and returns the schema that [Rows.Record] will have.
+	Start(Plan) (*arrow.Schema, error)
+	// Next returns the next batch, or io.EOF. It does only the work that must be
+	// done in order. The caller releases the batch.
+	Next() (Batch, error)
+	// Close frees what the reader holds, but does not close its source. All
+	// batches have been released by then.
+	Close() error
+}
+
+// Plan says what a run needs of each batch. Columns are indices into the
+// reader's schema, and may repeat.
+type Plan struct {
+	// Numbers are the columns to decode as float64.
+	Numbers []int
+	// Labels are the columns to decode as text.
+	Labels []int
+	// Values asks for every column, in [Rows.Record].
+	Values bool
+	// NullTexts mean "no value" in a Numbers column, as do "", NaN, NA and N/A.
+	NullTexts []string
+	// BatchRows is the number of rows to aim for. A batch may have fewer to bound
+	// its bytes. Where batches end depends on the input and the plan alone.
+	BatchRows int
+	// Allocator backs Arrow arrays. It is never nil.
+	Allocator memory.Allocator
+}
+
+// Batch is a run of rows that are not decoded yet.
+type Batch interface {
+	// Decode is called at most once. Batches decode concurrently, and start in
+	// the order of Next. The result is valid until Release.
+	Decode() (*Rows, error)
+	// Release frees the batch and its rows.
+	Release()
+}
+
+// Rows is a decoded batch. It may be empty.
+type Rows struct {
+	Len int
+	// Numbers and Labels follow the plan's order.
+	Numbers []Numbers
+	Labels  []Labels
+	// Record holds every column if the plan asked for Values, and is nil otherwise.
+	Record arrow.Record
+	// Undecoded is the input as it was read, for a writer of the same format.
+	Undecoded any
+	// InputBytes is this batch's share of the stored input, for progress.
+	InputBytes int64
+
+	// The rest is set for text only.
+
+	// Line gives the line, from 1, on which a row starts.
+	Line func(row int) int64
+	// Padded are the rows that had too few fields, in order.
+	Padded []int32
+	// Unreliable are the rows whose fields may be cut off or shifted, in order.
+	Unreliable []int32
+	// Rejects are the lines that are no records, where the reader may pass over them.
+	Rejects []Reject
+}
+
+// Numbers is a column as float64. It may share memory with the record, so it is
+// read-only.
+type Numbers struct {
+	// Values has NaN where the cell holds no number.
+	Values []float64
+	// TextRows are the rows, in order, that hold text other than a null's spelling.
+	TextRows []int32
+	// Texts are the cells of the first TextRows, at most [MaxTexts].
+	Texts []string
+}
+
+// MaxTexts is how many cells of text a batch keeps for messages.
+const MaxTexts = 3
+
+// Labels is a column as text, dictionary-encoded.
+type Labels struct {
+	Names []string
+	// Index points into Names for each row, and is -1 for a null.
+	Index []int32
+}
+
+// Reject is a line of text that is no record.
+type Reject struct {
+	Line  int64
+	Cause string
+	Text  string
+}
+
+// Layout describes an output: the input's columns less those dropped, then the
+// added ones.
+type Layout struct {
+	// Input is the schema that [Reader.Start] returned.
+	Input *arrow.Schema
+	// Drop lists the input's columns to leave out, in rising order.
+	Drop []int
+	// Added are nullable float64 or string fields.
+	Added []arrow.Field
+	// Metadata is set over the input's metadata, where the format has any.
+	Metadata map[string]string
+	// Compression names a codec of the format. Empty means its default.
+	Compression string
+	// Warn reports something that the user should know. It is never nil, and is
+	// safe for concurrent use.
+	Warn func(message string)
+}
+
+// Writer writes one output.
+type Writer interface {
+	// Encode joins the rows and the added columns. Workers call it concurrently.
+	// The chunk keeps no reference to memory of its arguments that it has not retained.
+	Encode(rows *Rows, added []arrow.Array) (Chunk, error)
+	// Finish completes the output after the last chunk, also when there was none.
+	Finish() error
+	// Close frees what the writer holds, finished or not. It does not close the
+	// destination.
+	Close() error
+}
+
+// Chunk is an encoded batch.
+type Chunk interface {
+	// Write appends the chunk to the output. Chunks are written one at a time, in
+	// the order of their batches.
+	Write() error
+	// Release frees the chunk, written or not.
+	Release()
+}
