@@ -1,0 +1,120 @@
+package store
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+const (
+	standardStream = "-"
+	s3Scheme       = "s3://"
+	// maxLinks is how many symbolic links Linux follows in one path.
+	maxLinks = 40
+)
+
+func isS3(path string) bool { return strings.HasPrefix(path, s3Scheme) }
+
+// withoutPassword hides the keys in "s3://id:secret@bucket/key", which other
+// tools accept. No bucket has a colon in its name, and a secret may hold slashes.
+func withoutPassword(path string) string {
+	rest, ok := strings.CutPrefix(path, s3Scheme)
+	bucket, _, _ := strings.Cut(rest, "/")
+	if _, after, found := strings.Cut(rest, "@"); ok && found && strings.Contains(bucket, ":") {
+		return s3Scheme + "...@" + after
+	}
+	return path
+}
+
+// Join appends the slash-separated path rel to dir. It fails if rel could lead
+// out of dir, as an S3 key may.
+func Join(dir, rel string) (string, error) {
+	escapes := rel == "" || rel[0] == '/' || slices.Contains(strings.Split(rel, "/"), "..")
+	if escapes || !isS3(dir) && !filepath.IsLocal(rel) {
+		return "", fmt.Errorf("the name %q would lead out of the folder %q", rel, withoutPassword(dir))
+	}
+	if isS3(dir) {
+		return strings.TrimSuffix(dir, "/") + "/" + rel, nil
+	}
+	return filepath.Join(dir, rel), nil
+}
+
+// Split returns the folder of a path and its last element. A bare name is in
+// ".", and a bucket is its own folder and has no name.
+func Split(path string) (dir, name string) {
+	if !isS3(path) {
+		path = filepath.Clean(path)
+		return filepath.Dir(path), filepath.Base(path)
+	}
+	path = strings.TrimSuffix(path, "/")
+	slash := strings.LastIndexByte(path, '/')
+	if slash < len(s3Scheme) {
+		return path, ""
+	}
+	return path[:slash], path[slash+1:]
+}
+
+// Canonical returns one spelling for all the spellings of a path: absolute,
+// slash-separated, with no slash at the end, and with symbolic links resolved as
+// far as the path exists.
+func Canonical(path string) string {
+	switch {
+	case path == standardStream:
+		return path
+	case isS3(path):
+		return s3Scheme + strings.TrimRight(path[len(s3Scheme):], "/")
+	}
+	path = resolve(path)
+	// The working folder may itself be reached through a link, so it is resolved
+	// before any ".." is applied to it.
+	if here, err := os.Getwd(); err == nil && strings.HasPrefix(path, "..") {
+		path = filepath.Join(resolve(here), path)
+	}
+	if absolute, err := filepath.Abs(path); err == nil {
+		path = resolve(absolute)
+	}
+	return filepath.ToSlash(path)
+}
+
+// resolve follows the links in a path, also those to files that do not exist yet.
+func resolve(path string) string {
+	rest := ""
+	for links := 0; links < maxLinks; {
+		if real, err := filepath.EvalSymlinks(path); err == nil {
+			return filepath.Join(real, rest)
+		}
+		// Split, unlike Dir, leaves "link/.." for the system to resolve.
+		path = strings.TrimRight(path, "/"+string(filepath.Separator))
+		dir, name := filepath.Split(path)
+		if target, err := os.Readlink(path); err == nil {
+			if path = target; !filepath.IsAbs(target) {
+				path = dir + target
+			}
+			links++
+			continue
+		}
+		if name == "" {
+			break
+		}
+		path, rest = dir, filepath.Join(name, rest)
+	}
+	return filepath.Join(path, rest)
+}
+
+// Same reports whether two paths name one file, also through links. Streams are
+// never the same: reading one and writing one loses nothing.
+func Same(a, b string) bool {
+	if a == standardStream || b == standardStream {
+		return false
+	}
+	if !isS3(a) && !isS3(b) {
+		first, firstErr := os.Stat(a)
+		second, secondErr := os.Stat(b)
+		if firstErr == nil && secondErr == nil {
+			return os.SameFile(first, second) && (first.Mode().IsRegular() || first.IsDir())
+		}
+	}
+	return Canonical(a) == Canonical(b)
+}
