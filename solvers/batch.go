@@ -1,0 +1,213 @@
+package solvers
+
+import (
+	"errors"
+	"fmt"
+	"math"
+)
+
+// Column is one value for all rows, or one for each. Its zero value is the constant 0.
+type Column struct {
+	values   []float64
+	constant float64
+	perRow   bool
+}
+
+// Constant returns a column that is v in every row.
+func Constant(v float64) Column { return Column{constant: v} }
+
+// Values returns a column with one value for each row, even if there is only one. It keeps v.
+func Values(v []float64) Column { return Column{values: v, perRow: true} }
+
+func (c *Column) at(row int) float64 {
+	if c.perRow {
+		return c.values[row]
+	}
+	return c.constant
+}
+
+// Rays is a batch of detections.
+type Rays struct {
+	// Range is what the radar's clock measures, from 0 to 1e9 m.
+	Range Column
+	// AntennaHeight is above the ground, from 0 to 1e9 m. A network ignores it.
+	AntennaHeight Column
+	// Elevation is from −360° to 360°: 359.8 is −0.2, and 90 to 180 looks over the zenith.
+	Elevation Column
+	// SurfaceRefractivity, if not nil, replaces a CRPL model's own in each row. With AutoExponent the
+	// exponent follows it. Other models refuse it.
+	SurfaceRefractivity []float64
+	// Site is each row's index into the sites of a network; a negative one is [Missing]. Other models
+	// refuse it.
+	Site []int32
+}
+
+// Targets receives the results of a batch. The length of Height is the number of rows. Status is
+// required, and the others are filled unless nil. A row without a height is NaN in all of them.
+// None may overlap an input.
+type Targets struct {
+	// Height is above the ground.
+	Height []float64
+	Status []Status
+	// GroundRange is the distance along the surface, never negative.
+	GroundRange []float64
+	// SlantRange is the length of the straight line from antenna to target.
+	SlantRange []float64
+	// TrueElevation is that line's angle above the horizontal, from −180° to 180°: beyond ±90° if the
+	// ray looks over the zenith.
+	TrueElevation []float64
+}
+
+// check refuses lengths other than rows.
+func (r *Rays) check(rows int) error {
+	return errors.Join(
+		checkLength("Range", len(r.Range.values), rows, r.Range.perRow),
+		checkLength("AntennaHeight", len(r.AntennaHeight.values), rows, r.AntennaHeight.perRow),
+		checkLength("Elevation", len(r.Elevation.values), rows, r.Elevation.perRow),
+		checkLength("SurfaceRefractivity", len(r.SurfaceRefractivity), rows, r.SurfaceRefractivity != nil),
+		checkLength("Site", len(r.Site), rows, r.Site != nil),
+	)
+}
+
+func (t *Targets) check() error {
+	rows := len(t.Height)
+	return errors.Join(
+		checkLength("Status", len(t.Status), rows, true),
+		checkLength("GroundRange", len(t.GroundRange), rows, t.GroundRange != nil),
+		checkLength("SlantRange", len(t.SlantRange), rows, t.SlantRange != nil),
+		checkLength("TrueElevation", len(t.TrueElevation), rows, t.TrueElevation != nil),
+	)
+}
+
+func checkLength(name string, length, rows int, given bool) error {
+	if given && length != rows {
+		return fmt.Errorf("unequal lengths: %s has %d values for %d rows", name, length, rows)
+	}
+	return nil
+}
+
+func (r *Rays) slice(from, to int) Rays {
+	part := *r
+	for _, c := range [...]*Column{&part.Range, &part.AntennaHeight, &part.Elevation} {
+		c.values = sliceOptional(c.values, from, to)
+	}
+	part.SurfaceRefractivity = sliceOptional(r.SurfaceRefractivity, from, to)
+	part.Site = sliceOptional(r.Site, from, to)
+	return part
+}
+
+func (t *Targets) slice(from, to int) Targets {
+	return Targets{
+		Height:        t.Height[from:to],
+		Status:        t.Status[from:to],
+		GroundRange:   sliceOptional(t.GroundRange, from, to),
+		SlantRange:    sliceOptional(t.SlantRange, from, to),
+		TrueElevation: sliceOptional(t.TrueElevation, from, to),
+	}
+}
+
+func sliceOptional[T any](s []T, from, to int) []T {
+	if s == nil {
+		return nil
+	}
+	return s[from:to]
+}
+
+func (t *Targets) wantsGeometry() bool {
+	return t.GroundRange != nil || t.SlantRange != nil || t.TrueElevation != nil
+}
+
+func (t *Targets) set(row int, result target) {
+	t.Height[row], t.Status[row] = result.height, result.status
+	if t.GroundRange != nil {
+		t.GroundRange[row] = result.groundRange
+	}
+	if t.SlantRange != nil {
+		t.SlantRange[row] = result.slantRange
+	}
+	if t.TrueElevation != nil {
+		t.TrueElevation[row] = result.trueElevation
+	}
+}
+
+// The bounds of the domain.
+const (
+	maxLength    = 1e9 // metres
+	maxElevation = 360 // degrees
+)
+
+const radiansPerDegree = math.Pi / 180
+
+// detection is one row within the domain, its elevation folded into −90° to 90°.
+type detection struct {
+	path, antennaHeight, elevation float64
+	backward                       bool // it looks over the zenith or the nadir
+}
+
+// unfold returns an elevation as seen from the side to which the row's own elevation refers.
+func (d detection) unfold(elevation float64) float64 {
+	if d.backward {
+		return math.Copysign(180, elevation) - elevation
+	}
+	return elevation
+}
+
+// detection returns a row and OK, or the reason why it cannot be solved.
+func (r *Rays) detection(row int) (detection, Status) {
+	return newDetection(r.Range.at(row), r.AntennaHeight.at(row), r.Elevation.at(row))
+}
+
+func newDetection(path, antennaHeight, elevation float64) (detection, Status) {
+	switch {
+	case 0 <= path && path <= maxLength && 0 <= antennaHeight && antennaHeight <= maxLength &&
+		math.Abs(elevation) <= maxElevation:
+		return detection{path, antennaHeight, foldElevation(elevation), looksBackward(elevation)}, OK
+	case math.IsNaN(path) || math.IsNaN(antennaHeight) || math.IsNaN(elevation):
+		return detection{}, Missing
+	}
+	return detection{}, OutOfDomain
+}
+
+// foldElevation returns the angle from −90° to 90° that has the same sine. It is exact.
+func foldElevation(elevation float64) float64 {
+	switch size := math.Abs(elevation); {
+	case size <= 90:
+		return elevation
+	case size < 270:
+		return math.Copysign(180, elevation) - elevation
+	}
+	return elevation - math.Copysign(360, elevation)
+}
+
+// looksBackward takes degrees from −360 to 360.
+func looksBackward(elevation float64) bool {
+	size := math.Abs(elevation)
+	return 90 < size && size < 270
+}
+
+// sincos takes degrees from −90 to 90, and is exact at both ends.
+func sincos(degrees float64) (sin, cos float64) {
+	if math.Abs(degrees) <= 45 {
+		return math.Sincos(degrees * radiansPerDegree)
+	}
+	cos, sin = math.Sincos((90 - math.Abs(degrees)) * radiansPerDegree)
+	return math.Copysign(sin, degrees), cos
+}
+
+// target is the result of one row.
+type target struct {
+	height, groundRange, slantRange, trueElevation float64
+	status                                         Status
+}
+
+func noTarget(status Status) target {
+	nan := math.NaN()
+	return target{nan, nan, nan, nan, status}
+}
+
+func heightStatus(height float64) Status {
+	if height < 0 {
+		return BelowGround
+	}
+	return OK
+}

@@ -1,0 +1,93 @@
+package solvers
+
+import (
+	"errors"
+	"sync"
+)
+
+// EarthRadius is the Earth's mean radius in metres.
+const EarthRadius = 6371000.0
+
+// Model turns detections into targets. Only this package implements it.
+type Model interface {
+	// Solve fills dst with one result for each row of rays. A bad value gets a status and NaN; an
+	// error means wrong lengths, or a column that the model cannot use. Solve is safe for concurrent
+	// use, and allocates nothing once its tables are built.
+	Solve(dst Targets, rays Rays) error
+
+	// accepts refuses the optional columns that the model cannot use.
+	accepts(rays Rays) error
+	// solveBlock solves at most blockRows rows, whose lengths are right.
+	solveBlock(w *workspace, dst Targets, rays Rays)
+}
+
+// medium is the model of one site: every Model but a network. A new atmosphere implements it by
+// embedding a [tracer].
+type medium interface {
+	Model
+	// target solves one row exactly. Without geometry, it may leave all but height and status unset.
+	target(w *workspace, d detection, geometry bool) target
+	// rangeAt returns the least range in the domain at which a ray is at height, or why there is none.
+	rangeAt(height, antennaHeight, elevation float64) (float64, error)
+	// crossingBand returns the elevations outside which height grows with elevation at every range.
+	// The band is empty unless low < high.
+	crossingBand(antennaHeight float64) (low, high float64)
+}
+
+// blockRows is how many rows are solved at a time.
+const blockRows = 256
+
+// workspace is the scratch memory of one call. What it holds from earlier calls never changes a result.
+type workspace struct {
+	memo memo
+	beam beamScratch
+}
+
+var workspaces = sync.Pool{New: func() any { return new(workspace) }}
+
+// solve is every model's Solve.
+func solve(m Model, dst Targets, rays Rays) error {
+	rows := len(dst.Height)
+	if err := errors.Join(dst.check(), rays.check(rows), m.accepts(rays)); err != nil || rows == 0 {
+		return err
+	}
+	w := workspaces.Get().(*workspace)
+	defer workspaces.Put(w)
+	for from := 0; from < rows; from += blockRows {
+		to := min(from+blockRows, rows)
+		m.solveBlock(w, dst.slice(from, to), rays.slice(from, to))
+	}
+	return nil
+}
+
+// solveEach is the solveBlock of a medium that has no fast path.
+func solveEach(m medium, w *workspace, dst Targets, rays Rays) {
+	geometry := dst.wantsGeometry()
+	for row := range dst.Height {
+		if d, status := rays.detection(row); status == OK {
+			dst.set(row, m.target(w, d, geometry))
+		} else {
+			dst.set(row, noTarget(status))
+		}
+	}
+}
+
+var (
+	errSite         = errors.New("only a network takes Rays.Site")
+	errRefractivity = errors.New("only the CRPL model takes Rays.SurfaceRefractivity")
+)
+
+// plainMedium is embedded by a medium that takes no optional column and whose rays never cross.
+type plainMedium struct{}
+
+func (plainMedium) accepts(rays Rays) error {
+	switch {
+	case rays.Site != nil:
+		return errSite
+	case rays.SurfaceRefractivity != nil:
+		return errRefractivity
+	}
+	return nil
+}
+
+func (plainMedium) crossingBand(float64) (low, high float64) { return 0, 0 }
