@@ -1,0 +1,121 @@
+package ipc
+
+import (
+	"sync"
+
+	"github.com/apache/arrow/go/v17/arrow"
+)
+
+// body is the arrays of a message, encoded.
+type body struct {
+	codec           codec
+	nodes, variadic []byte
+	// bytes holds the buffers, each padded to 8 bytes, and buffers says where.
+	bytes   []byte
+	buffers []extent
+	// uses are its dictionary columns.
+	uses []dictionaryUse
+	// rawIndices leaves their indices uncompressed, to be translated.
+	rawIndices bool
+}
+
+type dictionaryUse struct {
+	column *column
+	// values is retained.
+	values arrow.ArrayData
+	// buffer is the position of the indices among the body's buffers.
+	buffer int
+}
+
+var bodies = sync.Pool{New: func() any { return new(body) }}
+
+func newBody(compression codec, rawIndices bool) *body {
+	b := bodies.Get().(*body)
+	*b = body{codec: compression, rawIndices: rawIndices, bytes: b.bytes[:0]}
+	return b
+}
+
+func (b *body) release() {
+	for _, use := range b.uses {
+		use.values.Release()
+	}
+	b.uses = nil
+	bodies.Put(b)
+}
+
+// add appends a column. The body keeps a copy of all but its dictionaries.
+func (b *body) add(c *column, data arrow.ArrayData) error {
+	work := &scope{mem: scratch}
+	defer work.release()
+	data, err := gatherer{work, true}.gather(c, whole(data))
+	if err != nil {
+		return err
+	}
+	return b.addGathered(c, data)
+}
+
+func (b *body) addGathered(c *column, data arrow.ArrayData) error {
+	b.nodes = appendPair(b.nodes, data.Len(), data.NullN())
+	if c.layout == layoutView {
+		b.variadic = littleEndian.AppendUint64(b.variadic, uint64(len(data.Buffers())-2))
+	}
+	for i := range data.Buffers() {
+		compression := b.codec
+		if i == 0 && !c.hasValidity() {
+			continue
+		}
+		if i == 1 && c.layout == layoutDictionary {
+			data.Dictionary().Retain()
+			b.uses = append(b.uses, dictionaryUse{c, data.Dictionary(), len(b.buffers)})
+			if b.rawIndices {
+				compression = nil
+			}
+		}
+		place, err := b.store(bufferOf(data, i), compression)
+		if err != nil {
+			return err
+		}
+		b.buffers = append(b.buffers, place)
+	}
+	for i, child := range data.Children() {
+		if err := b.addGathered(c.children[i], child); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func padded(size int) int { return (size + 7) &^ 7 }
+
+// store appends a buffer to the bytes.
+func (b *body) store(buffer []byte, compression codec) (place extent, err error) {
+	place.from = len(b.bytes)
+	if compression == nil || len(buffer) == 0 {
+		b.bytes = append(b.bytes, buffer...)
+	} else if b.bytes, err = compression.compress(littleEndian.AppendUint64(b.bytes, uint64(len(buffer))), buffer); err != nil {
+		return place, err
+	}
+	place.to = len(b.bytes)
+	b.bytes = append(b.bytes, make([]byte, padded(place.to)-place.to)...)
+	return place, nil
+}
+
+// pieces returns a message as it is stored: its frame, and then its body.
+func (b *body) pieces(m message) [][]byte {
+	var stretches []extent
+	for _, place := range b.buffers {
+		m.buffers = appendPair(m.buffers, int(m.bodySize), place.len())
+		m.bodySize += int64(padded(place.len()))
+		if last := len(stretches) - 1; last >= 0 && stretches[last].to == place.from {
+			stretches[last].to = padded(place.to)
+		} else {
+			stretches = append(stretches, extent{place.from, padded(place.to)})
+		}
+	}
+	m.nodes, m.variadic, m.codec = b.nodes, b.variadic, b.codec
+	pieces := [][]byte{m.frame()}
+	for _, stretch := range stretches {
+		pieces = append(pieces, b.bytes[stretch.from:stretch.to])
+	}
+	return pieces
+}

@@ -1,0 +1,166 @@
+package ipc
+
+import (
+	"errors"
+
+	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/array"
+	"github.com/apache/arrow/go/v17/arrow/memory"
+)
+
+// notCompressed stands for the size of a buffer that did not shrink.
+const notCompressed = -1
+
+var errShape = errors.New("the batch does not fit the schema")
+
+// decodedSize adds up the buffers of a message, and checks that they lie in its
+// body and claim no more than their bytes can hold.
+func (m *message) decodedSize() (int64, error) {
+	var stored, decoded int64
+	for i := range len(m.buffers) / pairSize {
+		offset, size := pairAt(m.buffers, i)
+		if size == 0 {
+			continue
+		}
+		if stored += size; offset < 0 || size < 0 || offset > m.bodySize-size || stored > m.bodySize {
+			return 0, damaged("a buffer lies outside its batch")
+		}
+		if m.codec != nil {
+			if size < 8 {
+				return 0, damaged("a compressed buffer has no size")
+			}
+			claimed := int64(littleEndian.Uint64(m.body.Bytes()[offset:]))
+			if claimed < notCompressed || claimed > size*m.codec.maxRatio() {
+				return 0, damaged("a buffer of %d bytes claims to hold %d", size, claimed)
+			}
+			size = max(size, claimed)
+		}
+		if decoded += size; decoded > maxRecord {
+			return 0, errRecord
+		}
+	}
+	return decoded, nil
+}
+
+// loader makes checked arrays of a message that has passed decodedSize. They are
+// fit for [gatherer.gather] alone: a null's index or view may be anything.
+type loader struct {
+	*scope
+	message *message
+	// dictionaries hold the values of the dictionary columns, by id.
+	dictionaries map[int64]arrow.ArrayData
+	// How many of the message's nodes, buffers and variadic counts are used up.
+	nodes, buffers, variadic int
+}
+
+// columns loads all of the message.
+func (l *loader) columns(columns []*column) ([]arrow.ArrayData, error) {
+	arrays := make([]arrow.ArrayData, len(columns))
+	for i, c := range columns {
+		data, err := l.array(c)
+		if err == nil && int64(data.Len()) != l.message.rows {
+			err = errors.New("its length is not that of its batch")
+		}
+		if err != nil {
+			return nil, damaged("column %.80q: %v", c.name, err)
+		}
+		arrays[i] = data
+	}
+	if l.nodes*pairSize != len(l.message.nodes) || l.buffers*pairSize != len(l.message.buffers) {
+		return nil, damaged("%v", errShape)
+	}
+	return arrays, nil
+}
+
+func (l *loader) array(c *column) (arrow.ArrayData, error) {
+	if l.nodes*pairSize == len(l.message.nodes) {
+		return nil, errShape
+	}
+	length, nulls := pairAt(l.message.nodes, l.nodes)
+	l.nodes++
+	if length < 0 || length > maxLength || nulls < 0 || nulls > length {
+		return nil, errors.New("its length or its count of nulls is impossible")
+	}
+	buffers, err := l.buffersOf(c)
+	if err != nil {
+		return nil, err
+	}
+
+	var data *array.Data
+	if c.layout == layoutDictionary {
+		values := l.dictionaries[c.id].(*array.Data)
+		data = array.NewDataWithDictionary(c.dataType, int(length), buffers, int(nulls), 0, values)
+	} else {
+		children := make([]arrow.ArrayData, len(c.children))
+		for i, child := range c.children {
+			if children[i], err = l.array(child); err != nil {
+				return nil, err
+			}
+		}
+		data = array.NewData(c.dataType, int(length), buffers, children, int(nulls), 0)
+	}
+	return own(l.scope, data), validate(c, data)
+}
+
+// buffersOf returns the buffers of an array, with nil for a bitmap that it lacks.
+func (l *loader) buffersOf(c *column) ([]*memory.Buffer, error) {
+	count := 1
+	switch c.layout {
+	case layoutBits, layoutFixed, layoutDictionary, layoutList, layoutSparseUnion:
+		count = 2
+	case layoutBytes, layoutListView, layoutDenseUnion:
+		count = 3
+	case layoutView:
+		if l.variadic*8 == len(l.message.variadic) {
+			return nil, errShape
+		}
+		extra := intAt(l.message.variadic, 8, l.variadic)
+		l.variadic++
+		if extra < 0 || extra > len(l.message.buffers)/pairSize {
+			return nil, errShape
+		}
+		count = 2 + extra
+	}
+	buffers := make([]*memory.Buffer, count)
+	first := 1
+	if c.hasValidity() || c.childOf != nil && l.message.version == version4 {
+		first = 0
+	}
+	for i := first; i < count; i++ {
+		var err error
+		if buffers[i], err = l.buffer(); err != nil {
+			return nil, err
+		}
+	}
+	return buffers, nil
+}
+
+func (l *loader) buffer() (*memory.Buffer, error) {
+	m := l.message
+	if l.buffers*pairSize == len(m.buffers) {
+		return nil, errShape
+	}
+	offset, size := pairAt(m.buffers, l.buffers)
+	l.buffers++
+	if size == 0 {
+		return nil, nil
+	}
+	if m.codec != nil {
+		claimed := int64(littleEndian.Uint64(m.body.Bytes()[offset:]))
+		offset, size = offset+8, size-8
+		if claimed == 0 {
+			return nil, nil
+		}
+		if claimed != notCompressed {
+			buffer := l.allocate(int(claimed))
+			if m.codec.decompress(buffer.Bytes(), m.body.Bytes()[offset:][:size]) != nil {
+				return nil, errors.New("it does not decompress")
+			}
+			return buffer, nil
+		}
+	}
+	if offset%8 != 0 {
+		return nil, errors.New("a buffer is not aligned to 8 bytes")
+	}
+	return own(l.scope, memory.SliceBuffer(m.body, int(offset), int(size))), nil
+}

@@ -1,0 +1,79 @@
+package ipc
+
+import (
+	"bufio"
+	"errors"
+	"io"
+
+	"github.com/apache/arrow/go/v17/arrow/memory"
+
+	"github.com/range2height/range2height/io/table"
+)
+
+// OpenStream reads the schema of an Arrow stream. The stream may lack its end
+// marker, and may be followed by others with the same schema. It is read to the
+// end of src.
+func OpenStream(src io.Reader) (table.Reader, error) {
+	s := &stream{src: bufio.NewReaderSize(src, 64<<10)}
+	head, err := s.src.Peek(len(fileMagic))
+	switch {
+	case err != nil:
+		return nil, cutOff(err)
+	case string(head) == fileMagic:
+		return nil, errors.New("it is an Arrow file, not a stream")
+	case string(head[:len(featherMagic)]) == featherMagic:
+		return nil, errFeather
+	}
+	m, err := readMessage(s.src, memory.NewGoAllocator())
+	if errors.Is(err, errEndMarker) || err == nil && m.kind != kindSchema {
+		return nil, damaged("it does not start with a schema")
+	}
+	if err != nil {
+		return nil, err
+	}
+	if s.schema, err = decodeSchema(m.schema); err != nil {
+		return nil, err
+	}
+	return &reader{schema: s.schema, next: s.next, unreported: m.stored}, nil
+}
+
+type stream struct {
+	src    *bufio.Reader
+	schema *schema
+}
+
+// next looks past an end marker, so that neither joined streams nor a stretch of
+// zeros can hide rows.
+func (s *stream) next(mem memory.Allocator) (*message, error) {
+	m, err := readMessage(s.src, mem)
+	if !errors.Is(err, errEndMarker) {
+		if err == nil && m.kind == kindSchema {
+			return s.restart(m)
+		}
+		return m, err
+	}
+	if _, err := s.src.Peek(1); err != nil {
+		return nil, err
+	}
+	m, err = readMessage(s.src, mem)
+	if err == nil && m.kind == kindSchema {
+		return s.restart(m)
+	}
+	if err == nil {
+		m.body.Release()
+	}
+	return nil, damaged("more follows its end marker")
+}
+
+// restart accepts the schema of a further stream.
+func (s *stream) restart(m *message) (*message, error) {
+	next, err := decodeSchema(m.schema)
+	if err == nil && !s.schema.sameColumns(next) {
+		err = errors.New("it holds a second Arrow stream with other columns: give each stream as an input of its own")
+	}
+	if err != nil {
+		m.body.Release()
+		return nil, err
+	}
+	return m, nil
+}
