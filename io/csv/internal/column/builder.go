@@ -1,0 +1,235 @@
+package column
+
+import (
+	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/array"
+	"github.com/apache/arrow/go/v17/arrow/bitutil"
+	"github.com/apache/arrow/go/v17/arrow/memory"
+
+	"github.com/range2height/range2height/io/csv/internal/split"
+	"github.com/range2height/range2height/io/internal/number"
+)
+
+// Arrow is the Arrow type of one type. Of a set it is a string.
+func (t Types) Arrow() arrow.DataType {
+	switch t {
+	case Int64:
+		return arrow.PrimitiveTypes.Int64
+	case Float64:
+		return arrow.PrimitiveTypes.Float64
+	case Bool:
+		return arrow.FixedWidthTypes.Boolean
+	case Date:
+		return arrow.FixedWidthTypes.Date32
+	case Timestamp:
+		return &arrow.TimestampType{Unit: arrow.Microsecond}
+	case Zoned:
+		return &arrow.TimestampType{Unit: arrow.Microsecond, TimeZone: "UTC"}
+	}
+	return arrow.BinaryTypes.String
+}
+
+// Builder makes an Arrow array from the grids of a batch. It fills the buffers
+// itself, as Arrow's builders check their room at every value.
+type Builder struct {
+	kind      Types
+	parser    Parser
+	allocator memory.Allocator
+
+	values, valid, text *memory.Buffer // The last two are made when needed.
+	room, rows, nulls   int
+}
+
+// NewBuilder has room for so many rows. The caller releases it. A column of [Any]
+// type is one of strings in which a value of any other type does not fit.
+func NewBuilder(kind Types, parser Parser, room int, allocator memory.Allocator) *Builder {
+	b := &Builder{kind: kind, parser: parser, allocator: allocator, room: room}
+	width := 8
+	switch kind {
+	case Date, String, Any:
+		width = 4
+	case Bool:
+		width = 1
+	}
+	b.values = b.buffer(width * (room + 1))
+	if kind == String || kind == Any {
+		b.text = b.buffer(0)
+		cast[int32](b.values)[0] = 0
+	}
+	return b
+}
+
+func (b *Builder) buffer(size int) *memory.Buffer {
+	buffer := memory.NewResizableBuffer(b.allocator)
+	buffer.Resize(size)
+	return buffer
+}
+
+func cast[T int32 | int64 | float64](buffer *memory.Buffer) []T {
+	return arrow.GetData[T](buffer.Bytes())
+}
+
+// Release frees what no array holds.
+func (b *Builder) Release() {
+	for _, buffer := range []*memory.Buffer{b.values, b.valid, b.text} {
+		if buffer != nil {
+			buffer.Release()
+		}
+	}
+}
+
+// Array returns the values. The caller releases it.
+func (b *Builder) Array() arrow.Array {
+	buffers := []*memory.Buffer{b.valid, b.values}
+	if b.text != nil {
+		b.text.ResizeNoShrink(int(cast[int32](b.values)[b.rows]))
+		buffers = append(buffers, b.text)
+	}
+	data := array.NewData(b.kind.Arrow(), b.rows, buffers, nil, b.nulls, 0)
+	defer data.Release()
+	return array.MakeFromData(data)
+}
+
+// setNull takes a row of the grid that is being appended.
+func (b *Builder) setNull(row int) {
+	if b.valid == nil {
+		b.valid = b.buffer((b.room + 7) / 8)
+		memory.Set(b.valid.Bytes(), 0xff)
+	}
+	bitutil.ClearBit(b.valid.Bytes(), b.rows+row)
+	b.nulls++
+}
+
+// Append reads a column, and returns the first row that does not fit, or -1.
+func (b *Builder) Append(grid *split.Grid, column int) (misfit int) {
+	switch b.kind {
+	case Int64:
+		misfit = b.appendInts(grid, column)
+	case Float64:
+		misfit = b.appendFloats(grid, column)
+	case Timestamp, Zoned:
+		misfit = b.appendTimestamps(grid, column)
+	case Bool, Date:
+		misfit = b.appendOthers(grid, column)
+	default:
+		misfit = b.appendStrings(grid, column)
+	}
+	b.rows += grid.Rows
+	return misfit
+}
+
+func (b *Builder) appendInts(grid *split.Grid, column int) int {
+	dst := cast[int64](b.values)[b.rows:][:grid.Rows]
+	for row, field := 0, column; row < len(dst); row, field = row+1, field+grid.Stride {
+		value, ok := number.PlainInt(grid.Window(field))
+		if !ok {
+			if cell := grid.Value(field); number.IsNull(cell) {
+				b.setNull(row)
+				value = 0
+			} else if value, ok = b.parser.parseInt(cell); !ok {
+				return row
+			}
+		}
+		dst[row] = value
+	}
+	return -1
+}
+
+func (b *Builder) appendFloats(grid *split.Grid, column int) int {
+	dst, mark := cast[float64](b.values)[b.rows:][:grid.Rows], b.parser.plainMark()
+	for row := plainFloats(dst, 0, grid, column, mark); row < len(dst); row = plainFloats(dst, row+1, grid, column, mark) {
+		cell, ok := grid.Value(row*grid.Stride+column), false
+		if number.IsNull(cell) {
+			b.setNull(row)
+			dst[row] = 0
+		} else if dst[row], ok = b.parser.parseFloat(cell); !ok {
+			return row
+		}
+	}
+	return -1
+}
+
+// plainFloats fills dst from a row on, and returns the first row that is no plain number.
+func plainFloats(dst []float64, row int, grid *split.Grid, column int, mark byte) int {
+	for field := row*grid.Stride + column; row < len(dst); row, field = row+1, field+grid.Stride {
+		text, size := grid.Window(field)
+		value, ok := number.PlainFloat(text, size, mark)
+		if !ok {
+			break
+		}
+		dst[row] = value
+	}
+	return row
+}
+
+func (b *Builder) appendTimestamps(grid *split.Grid, column int) int {
+	dst := cast[int64](b.values)[b.rows:][:grid.Rows]
+	for row, field := 0, column; row < len(dst); row, field = row+1, field+grid.Stride {
+		micros, kind := parseTime(grid.Window(field))
+		if kind != b.kind {
+			cell := grid.Value(field)
+			if micros, kind = parseTimeValue(cell); number.IsNull(cell) {
+				b.setNull(row)
+			} else if kind.Holders()&b.kind == 0 {
+				return row
+			}
+		}
+		dst[row] = micros
+	}
+	return -1
+}
+
+func (b *Builder) appendOthers(grid *split.Grid, column int) int {
+	for row := range grid.Rows {
+		cell := grid.Value(row*grid.Stride + column)
+		var fits bool
+		if b.kind == Bool {
+			var truth bool
+			truth, fits = parseBool(cell)
+			bitutil.SetBitTo(b.values.Bytes(), b.rows+row, truth)
+		} else {
+			micros, kind := parseTimeValue(cell)
+			cast[int32](b.values)[b.rows+row], fits = int32(micros/microsPerDay), kind == Date
+		}
+		if number.IsNull(cell) {
+			b.setNull(row)
+		} else if !fits {
+			return row
+		}
+	}
+	return -1
+}
+
+func (b *Builder) appendStrings(grid *split.Grid, column int) int {
+	offsets := cast[int32](b.values)[b.rows:][:grid.Rows+1]
+	at, size := int(offsets[0]), 0
+	for field := column; field < grid.Rows*grid.Stride; field += grid.Stride {
+		size += int(grid.Bounds[field+1] - grid.Bounds[field] - 1)
+	}
+	const short = 16 // So many bytes are copied at once, whatever the length.
+	if need := at + size + short; need > b.text.Len() {
+		expected := min(need*b.room/max(b.rows+grid.Rows, 1), need+8<<20)
+		b.text.Resize(expected + expected/16)
+	}
+	text := b.text.Bytes()
+	for row, field := 0, column; row < grid.Rows; row, field = row+1, field+grid.Stride {
+		cell, size := grid.Window(field)
+		if size > 0 && size <= short && cell[0] > '"' && cell[size-1] > ' ' && b.kind == String {
+			*(*[short]byte)(text[at:]) = [short]byte(cell[:])
+		} else {
+			value, quoted := split.Value(grid.Cell(field))
+			if len(value) == 0 && !quoted {
+				b.setNull(row)
+			}
+			if b.kind == Any {
+				if types := b.parser.Survives(grid.Value(field)); types != Any && types != String {
+					return row
+				}
+			}
+			size = copy(text[at:], value)
+		}
+		at += size
+		offsets[row+1] = int32(at)
+	}
+	return -1
+}

@@ -1,0 +1,115 @@
+package column
+
+import (
+	"bytes"
+	"math"
+	"slices"
+
+	"github.com/range2height/range2height/io/csv/internal/split"
+	"github.com/range2height/range2height/io/internal/number"
+	"github.com/range2height/range2height/io/table"
+)
+
+// Numbers reads a column in which any text that is no number becomes NaN.
+type Numbers struct {
+	Parser
+	// Sure says that the decimal mark is known. Otherwise each cell must show its own.
+	Sure bool
+	// NullTexts are no text, and NullValues are those of them that are numbers.
+	NullTexts  []string
+	NullValues []float64
+}
+
+// Read fills dst.Values from an offset on, and returns the first row that can be
+// read in two ways, or -1. With a builder of Float64, it fills that instead.
+func (n *Numbers) Read(dst *table.Numbers, offset int, grid *split.Grid, column int, builder *Builder) (ambiguous int) {
+	if builder != nil {
+		dst.Values = cast[float64](builder.values)
+		defer func() { builder.rows += grid.Rows }()
+	}
+	values, mark := dst.Values[offset:][:grid.Rows], n.plainMark()
+	for row := plainFloats(values, 0, grid, column, mark); row < len(values); row = plainFloats(values, row+1, grid, column, mark) {
+		cell := grid.Value(row*grid.Stride + column)
+		value, kind, clear := n.parse(cell)
+		if !clear {
+			return row
+		}
+		if values[row] = value; kind != number.Number && builder != nil {
+			builder.setNull(row)
+		}
+		if kind == number.Text && !slices.Contains(n.NullTexts, string(cell)) {
+			if dst.TextRows = append(dst.TextRows, int32(offset+row)); len(dst.Texts) < table.MaxTexts {
+				dst.Texts = append(dst.Texts, split.Excerpt(cell))
+			}
+		}
+	}
+	return -1
+}
+
+func (n *Numbers) parse(cell []byte) (value float64, kind number.Kind, clear bool) {
+	grouped := number.Format{Decimal: n.Format.Decimal, Grouped: true}
+	if n.Sure {
+		value, kind = grouped.Parse(cell)
+		return value, kind, true
+	}
+	var own, other number.Spelling
+	value, kind = grouped.Read(cell, &own)
+	otherValue, otherKind := otherFormat(grouped).Read(cell, &other)
+	switch {
+	case otherKind != number.Number, otherValue == value:
+		return value, kind, true
+	case kind == number.Number:
+		return value, kind, !own.Groups && !n.Doubtful
+	case other.Fraction:
+		return otherValue, otherKind, true
+	}
+	return value, kind, true
+}
+
+// WithoutNulls returns the values with NaN for each of NullValues, in a copy if there is any.
+func (n *Numbers) WithoutNulls(values []float64) []float64 {
+	copied := false
+	for _, null := range n.NullValues {
+		for row, value := range values {
+			if value != null {
+				continue
+			}
+			if !copied {
+				values, copied = slices.Clone(values), true
+			}
+			values[row] = math.NaN()
+		}
+	}
+	return values
+}
+
+// Labels reads a column as text.
+type Labels struct {
+	table.Labels
+	index map[string]int32
+}
+
+// Append reads a grid's column.
+func (l *Labels) Append(grid *split.Grid, column int) {
+	if l.index == nil {
+		l.index = map[string]int32{"": -1}
+	}
+	var previous []byte
+	index := int32(-1)
+	for row := range grid.Rows {
+		field := row*grid.Stride + column
+		if cell := grid.Cell(field); !bytes.Equal(cell, previous) {
+			value, known := cell, false
+			if len(cell) > 0 && (cell[0]-'#' > '~'-'#' || cell[len(cell)-1]-'#' > '~'-'#') {
+				value = grid.Value(field)
+			}
+			if index, known = l.index[string(value)]; !known {
+				index = int32(len(l.Names))
+				l.Names = append(l.Names, string(value))
+				l.index[l.Names[index]] = index
+			}
+			previous = cell
+		}
+		l.Index = append(l.Index, index)
+	}
+}

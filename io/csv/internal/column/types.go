@@ -1,0 +1,139 @@
+// Package column reads a grid's columns as typed values.
+package column
+
+import (
+	"bytes"
+	"math"
+
+	"github.com/range2height/range2height/io/csv/internal/split"
+	"github.com/range2height/range2height/io/internal/number"
+)
+
+// Types is a set of types. Narrower types have lower bits.
+type Types uint8
+
+// The types, and the set of all, which no value has narrowed yet.
+const (
+	Int64 Types = 1 << iota
+	Float64
+	Bool
+	Date
+	Timestamp
+	Zoned
+	String
+	Any = String<<1 - 1
+)
+
+// Narrowest is the first type of the set.
+func (t Types) Narrowest() Types { return t & -t }
+
+// Holders are the types that hold the usual values of one type.
+func (t Types) Holders() Types {
+	switch t {
+	case Int64:
+		return Int64 | Float64 | String
+	case Date:
+		return Date | Timestamp | String
+	}
+	return t | String
+}
+
+// Parser reads the cells of a column.
+type Parser struct {
+	Format number.Format
+	// Doubtful says that 1.234 may be a thousand times as much.
+	Doubtful bool
+	// Lenient takes numbers that do not survive, since the user has named the type.
+	Lenient bool
+}
+
+// plainMark is the mark for [number.PlainFloat], which must not decide a doubt.
+func (p Parser) plainMark() byte {
+	if p.Doubtful {
+		return 0xff // never in UTF-8
+	}
+	return p.Format.Decimal
+}
+
+// Narrow returns those of the types that all values of a column survive.
+func (p Parser) Narrow(types Types, grid *split.Grid, column int) Types {
+	mark := p.plainMark()
+	for row := 0; row < grid.Rows && types != String; row++ {
+		field := row*grid.Stride + column
+		text, size := grid.Window(field)
+		var fits bool
+		switch types {
+		case Int64 | Float64 | String, Int64 | String:
+			_, fits = number.PlainInt(text, size)
+		case Float64 | String:
+			_, fits = number.PlainFloat(text, size, mark)
+		case Timestamp | String:
+			_, kind := parseTime(text, size)
+			fits = kind == Timestamp
+		}
+		if !fits {
+			types &= p.Survives(grid.Value(field))
+		}
+	}
+	return types
+}
+
+// Survives returns the types that hold a value with nothing lost.
+func (p Parser) Survives(value []byte) Types {
+	if number.IsNull(value) {
+		return Any
+	}
+	if _, ok := parseBool(value); ok {
+		return Bool | String
+	}
+	if _, kind := parseTimeValue(value); kind != String {
+		return kind.Holders()
+	}
+	types := String
+	if _, ok := p.parseInt(value); ok {
+		types |= Int64
+	}
+	if _, ok := p.parseFloat(value); ok {
+		types |= Float64
+	}
+	return types
+}
+
+func (p Parser) parseInt(value []byte) (int64, bool) {
+	var spelling number.Spelling
+	float, kind := p.Format.Read(value, &spelling)
+	if kind != number.Number {
+		return 0, false
+	}
+	integer, ok := spelling.Integer()
+	if !p.Lenient {
+		return integer, ok && !spelling.Code && (integer != 0 || !math.Signbit(float))
+	}
+	if !ok && float == math.Trunc(float) && math.Abs(float) < 1<<53 && spelling.Survives(float) {
+		return int64(float), true
+	}
+	return integer, ok
+}
+
+func (p Parser) parseFloat(value []byte) (float64, bool) {
+	var spelling number.Spelling
+	float, kind := p.Format.Read(value, &spelling)
+	if kind != number.Number || p.Lenient {
+		return float, kind == number.Number
+	}
+	if p.Doubtful && spelling.Fraction {
+		if _, kind := otherFormat(p.Format).Parse(value); kind == number.Number {
+			return 0, false
+		}
+	}
+	return float, !spelling.Code && spelling.Survives(float)
+}
+
+func otherFormat(format number.Format) number.Format {
+	return number.Format{Decimal: '.' + ',' - format.Decimal, Grouped: true}
+}
+
+func parseBool(value []byte) (truth, ok bool) {
+	truth = bytes.EqualFold(value, []byte("true"))
+	return truth, truth || bytes.EqualFold(value, []byte("false"))
+}

@@ -1,0 +1,116 @@
+// Package format writes Arrow values as cells of text.
+package format
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/array"
+
+	"github.com/range2height/range2height/io/csv/internal/split"
+	"github.com/range2height/range2height/io/internal/number"
+)
+
+// Style is how cells are written.
+type Style struct {
+	Delimiter, Decimal byte
+	EscapeFormulas     bool
+	// OnFormula, if set, is given the start of each text that a spreadsheet would run.
+	OnFormula func(text string)
+}
+
+// Cell appends the value of a row. It is for one goroutine.
+type Cell func(dst []byte, row int) []byte
+
+// Column writes an array's values exactly, and its nulls as nothing.
+func (s Style) Column(values arrow.Array) (Cell, error) {
+	v, err := valuesOf(values, s.Decimal)
+	if err != nil {
+		return nil, err
+	}
+	return s.cell(v), nil
+}
+
+// Added is like Column, but gives lengths in small units to six decimals.
+func (s Style) Added(field arrow.Field, values arrow.Array) (Cell, error) {
+	unit, _ := field.Metadata.GetValue("unit")
+	floats, ok := values.(*array.Float64)
+	if !ok || !slices.Contains([]string{"m", "cm", "ft", "yd"}, unit) {
+		return s.Column(values)
+	}
+	lengths := floats.Float64Values()
+	return s.cell(withNulls(values, bare, func(dst []byte, row int) []byte {
+		return number.AppendMillionths(dst, lengths[row], s.Decimal)
+	})), nil
+}
+
+func (s Style) cell(v values) Cell {
+	cell := v.write
+	if v.shape == text || v.shape == nested || s.Delimiter == s.Decimal {
+		var scratch []byte
+		cell = func(dst []byte, row int) []byte {
+			scratch = v.write(scratch[:0], row)
+			return s.AppendText(dst, scratch)
+		}
+	}
+	if v.isNull == nil {
+		return cell
+	}
+	return func(dst []byte, row int) []byte {
+		if v.isNull(row) {
+			return dst
+		}
+		return cell(dst, row)
+	}
+}
+
+// AppendText appends text, in quotes if a reader would take it for anything else.
+func (s Style) AppendText(dst, text []byte) []byte {
+	if IsFormula(text) {
+		if s.OnFormula != nil {
+			s.OnFormula(split.Excerpt(text))
+		}
+		if s.EscapeFormulas {
+			text = append([]byte{'\''}, text...)
+		}
+	}
+	quote := len(text) == 0 || text[0] <= ' ' || text[len(text)-1] <= ' '
+	if !quote {
+		_, quote = split.Syntax{Delimiter: s.Delimiter}.Uncomment(text)
+	}
+	for _, c := range text {
+		quote = quote || c == s.Delimiter || c == '"' || c == '\n' || c == '\r'
+	}
+	if quote {
+		return split.AppendQuoted(dst, text)
+	}
+	return append(dst, text...)
+}
+
+// AppendCell appends a cell that was read. It keeps its text, unless formulas are escaped.
+func (s Style) AppendCell(dst, cell []byte) []byte {
+	if s.EscapeFormulas {
+		if value, _ := split.Value(cell); IsFormula(value) {
+			return s.AppendText(dst, value)
+		}
+	}
+	return append(dst, cell...)
+}
+
+// IsFormula reports whether a spreadsheet would run the text.
+func IsFormula(text []byte) bool {
+	if len(text) > 0 && text[0] <= ' ' {
+		text = bytes.TrimSpace(text)
+	}
+	if len(text) < 2 {
+		return false
+	}
+	switch text[0] {
+	case '=', '@':
+		return true
+	case '+', '-':
+		return !split.IsNumber(text) && !number.IsNull(text)
+	}
+	return false
+}

@@ -1,0 +1,198 @@
+package format
+
+import (
+	"fmt"
+	"math"
+	"math/big"
+	"strconv"
+	"strings"
+
+	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/array"
+	"github.com/apache/arrow/go/v17/arrow/encoded"
+
+	"github.com/range2height/range2height/io/internal/number"
+)
+
+// shape says what quoting a value needs.
+type shape uint8
+
+const (
+	bare   shape = iota // a number or a truth value
+	word                // needs quotes in JSON only, as a date does
+	text                // may hold anything
+	nested              // JSON
+)
+
+// values writes an array's values without quotes.
+type values struct {
+	shape  shape
+	write  Cell
+	isNull func(row int) bool // nil if there is no null
+}
+
+func withNulls(a arrow.Array, shape shape, write Cell) values {
+	if a.NullN() == 0 {
+		return values{shape, write, nil}
+	}
+	return values{shape, write, a.IsNull}
+}
+
+// Check reports a type that has no form as text.
+func Check(dataType arrow.DataType) error {
+	switch t := dataType.(type) {
+	case arrow.UnionType:
+		return fmt.Errorf("its type %s cannot be written as CSV; write Arrow instead", t)
+	case arrow.ExtensionType:
+		return Check(t.StorageType())
+	case *arrow.DictionaryType:
+		return Check(t.ValueType)
+	case arrow.NestedType:
+		for _, field := range t.Fields() {
+			if err := Check(field.Type); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func valuesOf(column arrow.Array, decimal byte) (values, error) {
+	switch a := column.(type) {
+	case *array.Null:
+		return values{bare, nil, func(int) bool { return true }}, nil
+	case array.ExtensionArray:
+		return valuesOf(a.Storage(), decimal)
+	case *array.Dictionary:
+		return indirect(a.Dictionary(), decimal, a.IsNull, a.GetValueIndex)
+	case *array.RunEndEncoded:
+		return indirect(a.Values(), decimal, func(int) bool { return false }, func(row int) int {
+			return encoded.FindPhysicalIndex(a.Data(), a.Offset()+row)
+		})
+	case *array.Struct:
+		return objects(a)
+	case array.ListLike:
+		return lists(a)
+	}
+	if write := numbers(column, decimal); write != nil {
+		return withNulls(column, bare, write), nil
+	}
+	if write := times(column); write != nil {
+		return withNulls(column, word, write), nil
+	}
+	if write := texts(column); write != nil {
+		return withNulls(column, text, write), nil
+	}
+	return values{}, fmt.Errorf("its type %s cannot be written as CSV; write Arrow instead", column.DataType())
+}
+
+// indirect writes values that rows point to.
+func indirect(targets arrow.Array, decimal byte, isNull func(int) bool, index func(int) int) (values, error) {
+	v, err := valuesOf(targets, decimal)
+	return values{
+		shape:  v.shape,
+		write:  func(dst []byte, row int) []byte { return v.write(dst, index(row)) },
+		isNull: func(row int) bool { return isNull(row) || v.isNull != nil && v.isNull(index(row)) },
+	}, err
+}
+
+func numbers(column arrow.Array, decimal byte) Cell {
+	switch a := column.(type) {
+	case *array.Boolean:
+		return func(dst []byte, row int) []byte { return strconv.AppendBool(dst, a.Value(row)) }
+	case *array.Int8:
+		return signed(a.Int8Values())
+	case *array.Int16:
+		return signed(a.Int16Values())
+	case *array.Int32:
+		return signed(a.Int32Values())
+	case *array.Int64:
+		return signed(a.Int64Values())
+	case *array.Uint8:
+		return signed(a.Uint8Values())
+	case *array.Uint16:
+		return signed(a.Uint16Values())
+	case *array.Uint32:
+		return signed(a.Uint32Values())
+	case *array.Uint64:
+		return func(dst []byte, row int) []byte { return strconv.AppendUint(dst, a.Value(row), 10) }
+	case *array.Float16:
+		return func(dst []byte, row int) []byte { return number.Append(dst, half(a.Value(row).Uint16()), 64, decimal) }
+	case *array.Float32:
+		return func(dst []byte, row int) []byte { return number.Append(dst, float64(a.Value(row)), 32, decimal) }
+	case *array.Float64:
+		return func(dst []byte, row int) []byte { return number.Append(dst, a.Value(row), 64, decimal) }
+	case *array.Decimal128:
+		scale := a.DataType().(arrow.DecimalType).GetScale()
+		return func(dst []byte, row int) []byte { return appendDecimal(dst, a.Value(row).BigInt(), int(scale)) }
+	case *array.Decimal256:
+		scale := a.DataType().(arrow.DecimalType).GetScale()
+		return func(dst []byte, row int) []byte { return appendDecimal(dst, a.Value(row).BigInt(), int(scale)) }
+	}
+	return nil
+}
+
+func signed[T int8 | int16 | int32 | int64 | uint8 | uint16 | uint32](values []T) Cell {
+	return func(dst []byte, row int) []byte { return strconv.AppendInt(dst, int64(values[row]), 10) }
+}
+
+// half converts IEEE binary16. Arrow's own conversion is wrong for subnormals.
+func half(bits uint16) float64 {
+	exponent, fraction := int(bits>>10&31), float64(bits&1023)
+	value := math.Ldexp(1024+fraction, exponent-25)
+	switch {
+	case exponent == 0:
+		value = math.Ldexp(fraction, -24)
+	case exponent == 31 && fraction == 0:
+		value = math.Inf(1)
+	case exponent == 31:
+		value = math.NaN()
+	}
+	if bits>>15 != 0 {
+		return -value
+	}
+	return value
+}
+
+// appendDecimal keeps every digit, where Arrow's ToString goes through a float.
+func appendDecimal(dst []byte, unscaled *big.Int, scale int) []byte {
+	digits, negative := strings.CutPrefix(unscaled.String(), "-")
+	if negative {
+		dst = append(dst, '-')
+	}
+	switch {
+	case scale == 0:
+		return append(dst, digits...)
+	case scale < 0, scale > 76:
+		return fmt.Appendf(dst, "%se%+d", digits, -scale)
+	}
+	digits = strings.Repeat("0", max(scale+1-len(digits), 0)) + digits
+	point := len(digits) - scale
+	return append(append(append(dst, digits[:point]...), '.'), digits[point:]...)
+}
+
+func texts(column arrow.Array) Cell {
+	switch a := column.(type) {
+	case interface{ Value(int) string }:
+		return func(dst []byte, row int) []byte { return append(dst, a.Value(row)...) }
+	case interface{ Value(int) []byte }:
+		return func(dst []byte, row int) []byte { return appendBytes(dst, a.Value(row)) }
+	case *array.MonthInterval, *array.DayTimeInterval, *array.MonthDayNanoInterval:
+		return func(dst []byte, row int) []byte { return append(dst, column.ValueStr(row)...) }
+	}
+	return nil
+}
+
+// appendBytes writes \xFF for a backslash and for what is not printable ASCII,
+// which is how DuckDB reads a BLOB.
+func appendBytes(dst, value []byte) []byte {
+	const hex = "0123456789ABCDEF"
+	for _, c := range value {
+		if ' ' <= c && c <= '~' && c != '\\' {
+			dst = append(dst, c)
+		} else {
+			dst = append(dst, '\\', 'x', hex[c>>4], hex[c&15])
+		}
+	}
+	return dst
+}

@@ -1,0 +1,235 @@
+package sniff
+
+import (
+	"bytes"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/range2height/range2height/io/csv/internal/split"
+	"github.com/range2height/range2height/io/internal/number"
+)
+
+// heading is a cell of the header.
+type heading struct {
+	name string
+	text []byte
+	span split.Span
+}
+
+// census counts a line's cells.
+type census struct {
+	// Of the cells in numeric columns.
+	numbers, wholeNumbers, texts int
+	// Of all cells.
+	filled, words int
+}
+
+func (r *reading) count(l *line) (c census) {
+	record := r.cells(l)
+	for column := range record.Spans {
+		cell := value(record, column)
+		kind := kindOf(cell)
+		if len(cell) > 0 {
+			c.filled++
+		}
+		if kind == number.Text {
+			c.words++
+		}
+		if column >= len(r.numeric) || !r.numeric[column] {
+			continue
+		}
+		switch kind {
+		case number.Text:
+			c.texts++
+		case number.Number:
+			c.numbers++
+			if len(bytes.Trim(cell, "0123456789")) == 0 {
+				c.wholeNumbers++
+			}
+		}
+	}
+	return c
+}
+
+// findHeader takes the line with the most names from those above the first that
+// is clearly a record. Of equals it takes the first, so that no record is lost.
+func (r *reading) findHeader() {
+	r.firstClear = slices.IndexFunc(r.lines, func(l line) bool {
+		if !l.isRow() || l.fields != r.width {
+			return false
+		}
+		c := r.count(&l)
+		return c.texts == 0 && c.numbers > 0
+	})
+	if r.firstClear < 0 {
+		r.firstClear = len(r.lines)
+	}
+	if r.opts.NoHeader {
+		return
+	}
+	firstWins := r.opts.Skipped || !slices.Contains(r.numeric, true)
+	best, gap := 0, false
+	for i := range r.firstClear {
+		l := &r.lines[i]
+		if gap = gap || l.blank; !l.isRow() || i == r.units {
+			continue
+		}
+		names, rank := r.headings(i)
+		// Any title may have as many words as an aligned table has columns.
+		if rank > best || rank > 0 && rank == best && (gap || r.syntax.Delimiter == split.Aligned) {
+			r.take(i, names)
+			if best, gap = rank, false; firstWins {
+				return
+			}
+		}
+	}
+	if r.header < 0 {
+		r.findCommentedHeader()
+	}
+}
+
+// findCommentedHeader looks just above the records, where NumPy and gnuplot's users write it.
+func (r *reading) findCommentedHeader() {
+	for i, tried := r.firstRecord()-1, 0; i >= 0 && tried < 2; i-- {
+		l := &r.lines[i]
+		if l.blank || isRule(l.text) || r.count(l).filled == 0 {
+			continue
+		}
+		if !l.comment {
+			return
+		}
+		tried++
+		if names, rank := r.headings(i); rank > 0 && (r.rows == 0 || len(names) == r.width && r.width > 1) {
+			// The line below may be its units, and not a header itself.
+			header, units, old := r.header, r.units, r.names
+			if r.take(i, names); header >= 0 && r.units != header {
+				r.header, r.units, r.names = header, units, old
+			}
+		}
+	}
+}
+
+func (r *reading) take(header int, names []heading) {
+	r.header, r.names, r.units = header, names, -1
+	for i := header + 1; i < len(r.lines); i++ {
+		if l := &r.lines[i]; !l.blank && !isRule(l.text) {
+			if r.isUnits(i) {
+				r.units = i
+			}
+			return
+		}
+	}
+}
+
+// headings reads a line as the header. The rank is 0 if it cannot be.
+func (r *reading) headings(i int) (names []heading, rank int) {
+	l := &r.lines[i]
+	record, c := r.cells(l), r.count(l)
+	spans := record.Spans
+	if r.syntax.Delimiter == split.Aligned && len(spans) > r.width {
+		spans = joinWords(record, r.width)
+	}
+	distinct := map[string]bool{}
+	for _, span := range spans {
+		text := record.Text[span.Start:span.End]
+		name, _ := split.Value(text)
+		if name = bytes.TrimSpace(name); kindOf(name) == number.Text {
+			distinct[string(name)] = true
+		}
+		names = append(names, heading{string(name), text, span})
+	}
+	hasRows := slices.ContainsFunc(r.lines[i+1:min(i+4, len(r.lines))], func(below line) bool {
+		return below.isRow() && below.fields == len(spans) && len(spans) > 1 && r.count(&below).numbers > 1
+	})
+	switch {
+	case c.words == 0, c.texts == 0 && c.numbers > 0:
+		return nil, 0
+	case c.numbers >= c.words && c.numbers > c.wholeNumbers:
+		return nil, 0 // a record with a bad cell
+	case len(spans) == r.width:
+		if 2*c.filled < r.used || c.filled == 1 && r.used > 2 {
+			return nil, 0 // a title that a spreadsheet has padded
+		}
+		rank = 1
+	case hasRows, r.rows == 0:
+	case r.syntax.Delimiter == split.Aligned, c.words < 2, 2*c.words < r.used:
+		return nil, 0
+	}
+	return names, rank + min(len(distinct), max(r.width, 1))
+}
+
+// joinWords makes width names of more words, as in "Slant range" or "Range (km)".
+// Failing that, it returns the words.
+func joinWords(record *split.Record, width int) []split.Span {
+	bracketed := func(_, word split.Span) bool { return bytes.IndexByte([]byte("(["), record.Text[word.Start]) >= 0 }
+	near := func(before, word split.Span) bool { return string(record.Text[before.End:word.Start]) == " " }
+	for _, belongs := range []func(before, word split.Span) bool{bracketed, near} {
+		var names []split.Span
+		for _, word := range record.Spans {
+			if last := len(names) - 1; last >= 0 && belongs(names[last], word) {
+				names[last].End = word.End
+			} else {
+				names = append(names, word)
+			}
+		}
+		if len(names) == width {
+			return names
+		}
+	}
+	return record.Spans
+}
+
+// firstRecord is the index of the line on which the records begin.
+func (r *reading) firstRecord() int {
+	if r.header >= 0 {
+		first := max(r.header, r.units) + 1
+		for first < len(r.lines) && r.lines[first].comment && isRule(r.lines[first].text) {
+			first++
+		}
+		return first
+	}
+	for i := range r.lines {
+		if l := &r.lines[i]; l.isRow() && (i >= r.firstClear || r.opts.Skipped || r.mayBeRecord(l)) {
+			return i
+		}
+	}
+	return len(r.lines)
+}
+
+// mayBeRecord tells a record from a title where there is no header between them.
+func (r *reading) mayBeRecord(l *line) bool {
+	c := r.count(l)
+	if c.numbers > 0 && c.numbers >= c.texts && (c.numbers > c.texts || 2*c.filled > r.used) {
+		return true
+	}
+	if l.fields != r.width {
+		return false
+	}
+	return r.firstClear == len(r.lines) || r.syntax.Delimiter != split.Aligned && 2*c.filled > r.used
+}
+
+// unique fills in empty names, and numbers those that repeat in any letter case.
+func unique(names []string) []string {
+	given, taken := map[string]bool{}, map[string]int{}
+	for _, name := range names {
+		given[strings.ToLower(name)] = true
+	}
+	for i, name := range names {
+		base := name
+		if name == "" {
+			base = "column" + strconv.Itoa(i+1)
+		}
+		key := strings.ToLower(base)
+		names[i] = base
+		taken[key]++
+		for n := taken[key]; n > 1 || name == "" && given[key]; n++ {
+			names[i] = base + "_" + strconv.Itoa(max(n, 2))
+			if lower := strings.ToLower(names[i]); !given[lower] {
+				given[lower], taken[key] = true, n
+				break
+			}
+		}
+	}
+	return names
+}

@@ -1,0 +1,234 @@
+package sniff
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/range2height/range2height/io/csv/internal/split"
+	"github.com/range2height/range2height/io/internal/number"
+)
+
+const (
+	minRows     = 8   // fewer do not show a table, unless they are all there is
+	maxRows     = 500 // enough to get past long titles
+	profileRows = 24
+	maxFields   = 1 << 20
+	maxLines    = 1 << 18
+)
+
+// reading is the head of a text as one delimiter cuts it.
+type reading struct {
+	syntax   split.Syntax
+	opts     Options
+	lines    []line
+	nextLine int64
+	rows     int // lines that are neither blank nor comments
+
+	width   int    // the commonest number of fields
+	used    int    // the columns up to the last one that has a value in a row of that width
+	numeric []bool // columns of numbers, dates or times
+	clutter float64
+
+	// Indices of lines. The first two are -1, and the last is len(lines), if there is none.
+	header, units, firstClear int
+	names                     []heading
+}
+
+type line struct {
+	number                   int64
+	text                     []byte
+	lines, fields            int
+	blank, comment, unclosed bool
+}
+
+func read(head []byte, number int64, final bool, syntax split.Syntax, opts Options) *reading {
+	r := &reading{syntax: syntax, opts: opts, header: -1, units: -1}
+	weights, fields := map[int]int{}, 0
+	var record split.Record
+	for len(head) > 0 && r.rows < maxRows && fields < maxFields && len(r.lines) < maxLines {
+		if syntax.Cut(&record, head, final); record.Size == 0 || len(record.Text) > split.MaxRecord {
+			break
+		}
+		l := line{number: number, text: record.Text, lines: record.Lines, fields: record.Fields, unclosed: record.Unclosed}
+		l.blank = syntax.IsBlank(l.text)
+		l.comment = !l.blank && (syntax.IsComment(&record, false) || isRule(l.text))
+		r.lines, head, number = append(r.lines, l), head[record.Size:], number+int64(l.lines)
+		if l.isRow() {
+			r.rows++
+			fields += l.fields
+			// Wide lines weigh more, as a short table may have many narrow titles.
+			if weights[l.fields] += min(l.fields, 8); weights[l.fields] >= weights[r.width] {
+				r.width = l.fields
+			}
+		}
+	}
+	r.nextLine = number
+	r.profile()
+	r.findHeader()
+	return r
+}
+
+func (l *line) isRow() bool { return !l.blank && !l.comment }
+
+// isRule reports whether a line only underlines another.
+func isRule(text []byte) bool {
+	return len(bytes.Trim(text, "-=+|:,; \t")) == 0 && (bytes.Contains(text, []byte("---")) || bytes.Contains(text, []byte("===")))
+}
+
+// cells cuts a line, after its comment marker if it is a comment.
+func (r *reading) cells(l *line) *split.Record {
+	text := l.text
+	if rest, ok := r.syntax.Uncomment(text); ok && l.comment && !(len(rest) > 0 && rest[0] == r.syntax.Delimiter && r.syntax.Delimiter != split.Aligned) {
+		text = rest
+	}
+	record := &split.Record{Spans: make([]split.Span, 0, min(l.fields, split.MaxColumns))}
+	r.syntax.Cut(record, text, true)
+	return record
+}
+
+func value(record *split.Record, field int) []byte {
+	value, _ := split.Value(record.Cell(field))
+	return bytes.TrimSpace(value)
+}
+
+// kindOf counts dates and times as numbers.
+func kindOf(value []byte) number.Kind {
+	switch {
+	case number.IsNull(value):
+		return number.Null
+	case isTime(value), split.IsNumber(value):
+		return number.Number
+	}
+	return number.Text
+}
+
+// isTime reports whether a value looks like a date or a time, in any order of parts.
+func isTime(value []byte) bool {
+	if len(value) < 5 || value[0]-'0' > 9 {
+		return false
+	}
+	colons, dividers, spaces := 0, 0, 0
+	for _, c := range value {
+		switch c {
+		case ':':
+			colons++
+		case '-', '/', '.':
+			dividers++
+		case ' ':
+			spaces++
+		case 'T', 'Z', '+':
+		default:
+			if c-'0' > 9 {
+				return false
+			}
+		}
+	}
+	return colons > 0 && spaces <= 1 || dividers == 2 && spaces == 0
+}
+
+// profile learns from the last rows, which are the least likely to be titles,
+// which columns are numeric, and how many cells still hold another delimiter.
+func (r *reading) profile() {
+	width := min(r.width, split.MaxColumns+2)
+	r.numeric = make([]bool, width)
+	numbers, texts := make([]int, width), make([]int, width)
+	rows, cluttered := 0, 0
+	for i := len(r.lines) - 1; i >= 0; i-- {
+		l := &r.lines[i]
+		if !l.isRow() || l.fields != r.width {
+			continue
+		}
+		if rows == profileRows && r.used == width {
+			break
+		}
+		record := r.cells(l)
+		for column := r.used; column < width; column++ {
+			if len(value(record, column)) > 0 {
+				r.used = column + 1
+			}
+		}
+		if rows == profileRows {
+			continue
+		}
+		rows++
+		for column := range width {
+			switch cell, quoted := split.Value(record.Cell(column)); kindOf(bytes.TrimSpace(cell)) {
+			case number.Number:
+				numbers[column]++
+			case number.Text:
+				texts[column]++
+				if !quoted && isCluttered(cell) {
+					cluttered++
+				}
+			}
+		}
+	}
+	for column := range r.numeric {
+		// In a short table, a title, the header and the units are among these rows.
+		r.numeric[column] = numbers[column] > 0 && (numbers[column] >= texts[column] || texts[column] <= 3)
+	}
+	r.clutter = float64(cluttered) / float64(max(rows*width, 1))
+}
+
+// isCluttered reports whether a cell looks like several: it has a delimiter, or
+// digits on both sides of spaces.
+func isCluttered(cell []byte) bool {
+	if bytes.ContainsAny(cell, ",;\t|") {
+		return true
+	}
+	before, after, _ := bytes.Cut(cell, []byte(" "))
+	after = bytes.TrimLeft(after, " -")
+	return len(before) > 0 && len(after) > 0 && before[len(before)-1]-'0' <= 9 && after[0]-'0' <= 9
+}
+
+// perfect is the highest score.
+const perfect = 1.5
+
+// score says how much like a table the reading is.
+func (r *reading) score() float64 {
+	regular, rows := 0, 0
+	from := r.firstRecord()
+	if r.header >= 0 {
+		from = r.header
+	}
+	for _, l := range r.lines[from:] {
+		if l.isRow() {
+			rows++
+			if l.fields == r.width {
+				regular++
+			}
+		}
+	}
+	score := float64(regular)/float64(max(rows, 1)) - r.clutter
+	if r.header >= 0 && len(r.names) >= r.used {
+		score += 0.5
+	}
+	switch {
+	case r.width <= 1:
+		score -= 0.45
+		if r.syntax.Delimiter == split.Aligned {
+			score -= 0.2
+		}
+	case r.syntax.Delimiter == split.Aligned:
+		score -= 0.2 // Spaces are in all kinds of text.
+	}
+	if !slices.Contains(r.numeric, true) {
+		score -= 0.3
+	}
+	return score
+}
+
+// isFilled reports whether all of several records have a value in a column.
+func (r *reading) isFilled(column, body int) bool {
+	rows := 0
+	var record split.Record
+	for _, l := range r.lines[body:] {
+		if l.isRow() {
+			if r.syntax.Cut(&record, l.text, true); column >= len(record.Spans) || len(value(&record, column)) == 0 {
+				return false
+			}
+			rows++
+		}
+	}
+	return rows > 1
+}

@@ -1,0 +1,96 @@
+package source
+
+import "bytes"
+
+// signatures are the first bytes of files that are taken for tables of text by mistake.
+var signatures = []struct {
+	offset      int
+	magic, name string
+}{
+	{0, "\xd0\xcf\x11\xe0", "an Excel 97 workbook (.xls) or another Office document"},
+	{0, "CDF\x01", "a NetCDF file"},
+	{0, "CDF\x02", "a NetCDF file"},
+	{0, "CDF\x05", "a NetCDF file"},
+	{0, "\x89HDF", "an HDF5 or NetCDF-4 file"},
+	{0, "\x0e\x03\x13\x01", "an HDF4 file"},
+	{0, "MATLAB 5.0 MAT", "a MATLAB file"},
+	{0, "MATLAB 7.3 MAT", "a MATLAB file"},
+	{0, "\x93NUMPY", "a NumPy file"},
+	{0, "RDX3\n", "an R data file"},
+	{0, "X\n\x00\x00\x00", "an R data file"},
+	{0, "AR2V00", "a NEXRAD Level II file"},
+	{0, "SQLite format 3\x00", "an SQLite database"},
+	{8, "DUCK\x40\x00", "a DuckDB database"},
+	{0, "PAR1\x15", "a Parquet file"},
+	{0, "ARROW1\x00", "an Arrow file"},
+	{0, "Obj\x01", "an Avro file"},
+	{0, "%PDF-", "a PDF document"},
+	{0, "\x89PNG", "a PNG picture"},
+	{0, "\xff\xd8\xff", "a JPEG picture"},
+	{4, "1AY&SY", "bzip2 data"},
+	{0, "\xfd7zXZ", "xz data"},
+	{0, "\x04\x22\x4d\x18", "LZ4 data"},
+	{0, "\x1f\x8b", "gzip data"},
+	{0, "7z\xbc\xaf", "a 7-Zip archive"},
+	{0, "Rar!\x1a", "a RAR archive"},
+	{257, "ustar\x00", "a tar archive"},
+	{257, "ustar  \x00", "a tar archive"},
+	{0, "<?xml", "an XML document"},
+	{0, "<!DOCTYPE", "an HTML page"},
+	{0, "<!doctype", "an HTML page"},
+	{0, "<html", "an HTML page"},
+}
+
+// formatOf names a known format that is no table of text, or returns "".
+func formatOf(head []byte) string {
+	if bytes.HasPrefix(head, []byte("PK\x03\x04")) {
+		switch {
+		case bytes.Contains(head, []byte("xl/")), bytes.Contains(head, []byte("[Content_Types].xml")):
+			return "an Excel workbook (.xlsx) or another Office document"
+		case bytes.Contains(head, []byte("opendocument")):
+			return "an OpenDocument workbook"
+		}
+		return "a zip archive or a workbook"
+	}
+	for _, signature := range signatures {
+		if len(head) > signature.offset && bytes.HasPrefix(head[signature.offset:], []byte(signature.magic)) {
+			return signature.name
+		}
+	}
+	for _, name := range []string{"GRIB", "BUFR", "ORC"} {
+		if bytes.HasPrefix(head, []byte(name)) && isBinary(head) {
+			return "a file in the " + name + " format"
+		}
+	}
+	if isJSON(head) {
+		return "JSON"
+	}
+	return ""
+}
+
+// isJSON takes a single line of JSON above other text for a title.
+func isJSON(head []byte) bool {
+	object, ok := bytes.CutPrefix(bytes.TrimLeft(head, "[ \t\r\n"), []byte("{"))
+	if !ok || !bytes.HasPrefix(bytes.TrimSpace(object), []byte(`"`)) {
+		return false
+	}
+	line, rest, _ := bytes.Cut(object, []byte("\n"))
+	rest = bytes.TrimSpace(rest)
+	return !bytes.HasSuffix(bytes.TrimSpace(line), []byte("}")) || len(rest) == 0 || rest[0] == '{' || rest[0] == ']'
+}
+
+// isBinary reports whether more than one byte in 32 is a control character. Text
+// may be padded with NULs, so those count only where no line ends.
+func isBinary(head []byte) bool {
+	controls, nuls := 0, 0
+	for _, c := range head {
+		switch {
+		case c >= ' ', '\t' <= c && c <= '\r', c == 0x1a, c == 0x1b, c == 0x1f:
+		case c == 0:
+			nuls++
+		default:
+			controls++
+		}
+	}
+	return controls > 1+len(head)/32 || nuls > len(head)/32 && !bytes.ContainsAny(head, "\r\n")
+}

@@ -1,0 +1,261 @@
+package split
+
+import (
+	"io"
+	"math/bits"
+	"sync"
+)
+
+// BlockSize is the usual size of a block, which fits a core's cache with its cells.
+const BlockSize = 256 << 10
+
+type buffer [BlockSize + Slack]byte
+
+var buffers = sync.Pool{New: func() any { return new(buffer) }}
+
+// allocate returns empty text with room for size bytes and the slack.
+func allocate(size int) []byte {
+	if size > BlockSize {
+		return make([]byte, 0, size+Slack)
+	}
+	return buffers.Get().(*buffer)[:0]
+}
+
+func free(text []byte) {
+	if cap(text) == len(buffer{}) {
+		buffers.Put((*buffer)(text[:cap(text)]))
+	}
+}
+
+// Block is a run of whole records.
+type Block struct {
+	// Text ends with a line end.
+	Text      []byte
+	FirstLine int64
+	// Records counts blank lines and the like too.
+	Records int
+	// Last marks the end of the input, and CutOff one that had no line end.
+	Last, CutOff bool
+
+	simple bool // Each record is one line, and each quote is where RFC 4180 allows it.
+}
+
+// Replace gives the block other text with the same records.
+func (b *Block) Replace(text []byte) {
+	old := b.Text
+	b.Text = append(append(allocate(len(text)), text...), 0)[:len(text)]
+	free(old)
+}
+
+// Release frees the text. It may be called again.
+func (b *Block) Release() {
+	free(b.Text)
+	b.Text = nil
+}
+
+// Cutter cuts a stream into blocks. Where they end depends on the text alone.
+type Cutter struct {
+	Syntax Syntax
+	// Line is the number of the next line.
+	Line int64
+
+	src   io.Reader
+	text  []byte // Not yet cut from start on.
+	start int
+	ended bool
+}
+
+// NewCutter reads from src.
+func NewCutter(src io.Reader) *Cutter { return &Cutter{src: src, Line: 1} }
+
+// Close frees the text that was read ahead.
+func (c *Cutter) Close() {
+	free(c.text)
+	*c = Cutter{ended: true}
+}
+
+// Peek returns the next size bytes. If there are fewer, they are the final ones.
+func (c *Cutter) Peek(size int) (text []byte, final bool, err error) {
+	if c.start+size+Slack > cap(c.text) && !c.ended {
+		old, room := c.text, size
+		if size > BlockSize || len(old)-c.start > BlockSize/2 {
+			room = 2 * size // Small steps must not each move the rest.
+		}
+		c.text, c.start = append(allocate(room), old[c.start:]...), 0
+		free(old)
+	}
+	for len(c.text) < c.start+size && !c.ended {
+		n, err := c.src.Read(c.text[len(c.text) : c.start+size])
+		c.text = c.text[:len(c.text)+n]
+		if c.ended = err == io.EOF; err != nil && !c.ended { //nolint:errorlint // Only io.EOF itself is a clean end.
+			return nil, false, err
+		}
+	}
+	text = c.text[c.start:]
+	return text[:min(size, len(text))], len(text) < size, nil
+}
+
+// SkipLine passes over a line and returns it, valid until the next call, or io.EOF.
+func (c *Cutter) SkipLine() ([]byte, error) {
+	for size := 256; ; size *= 2 {
+		text, final, err := c.Peek(min(size, MaxRecord+2))
+		if err != nil {
+			return nil, err
+		}
+		var line Record
+		switch line.end(text, lineEnd(text, 0), final); {
+		case len(text) == 0:
+			return nil, io.EOF
+		case len(line.Text) > MaxRecord:
+			return nil, ErrorTooLong(c.Line)
+		case line.Size > 0:
+			c.start += line.Size
+			c.Line++
+			return line.Text, nil
+		}
+	}
+}
+
+// extent is the whole records at the start of some text.
+type extent struct {
+	size, records, lines int
+	simple               bool
+}
+
+// Next returns a block of at most limit records, or io.EOF. The caller releases it.
+func (c *Cutter) Next(limit int) (Block, error) {
+	for size := BlockSize; ; size *= 2 {
+		text, final, err := c.Peek(size)
+		if err != nil {
+			return Block{}, err
+		}
+		if len(text) == 0 {
+			return Block{}, io.EOF
+		}
+		found, err := c.measure(text, final, limit)
+		if err != nil {
+			return Block{}, err
+		}
+		if found.records > 0 {
+			return c.take(text, found, final), nil
+		}
+		if size > 2*MaxRecord || lineEnd(text, 0) > MaxRecord {
+			return Block{}, ErrorTooLong(c.Line)
+		}
+	}
+}
+
+// Sample returns a copy of the records in the next size bytes, at most limit of
+// them, or io.EOF if there is none. They are still to be cut.
+func (c *Cutter) Sample(size, limit int) (Block, error) {
+	text, final, err := c.Peek(size)
+	if err != nil {
+		return Block{}, err
+	}
+	found, err := c.measure(text, final, limit)
+	if err != nil {
+		return Block{}, err
+	}
+	if found.records == 0 {
+		return Block{}, io.EOF
+	}
+	return c.block(append(allocate(found.size), text[:found.size]...), found, final && found.size == len(text)), nil
+}
+
+// take hands over the records that were found, and copies them or the rest,
+// whichever is less.
+func (c *Cutter) take(text []byte, found extent, final bool) Block {
+	var own []byte
+	if rest := c.text[c.start+found.size:]; c.start == 0 && len(rest) < found.size {
+		own, c.text = c.text[:found.size], append(allocate(len(rest)), rest...)
+	} else {
+		own = append(allocate(found.size), text[:found.size]...)
+		c.start += found.size
+	}
+	block := c.block(own, found, final && found.size == len(text))
+	c.Line += int64(found.lines)
+	return block
+}
+
+func (c *Cutter) block(text []byte, found extent, last bool) Block {
+	end := text[len(text)-1]
+	cutOff := end != '\n' && end != '\r'
+	if cutOff {
+		text = append(text, '\n')
+	}
+	text = append(text, 0)[:len(text)] // No stale LF may follow a final CR.
+	return Block{Text: text, FirstLine: c.Line, Records: found.records, Last: last, CutOff: cutOff, simple: found.simple && !cutOff}
+}
+
+// measure finds up to limit records. It leaves at least one byte of text that is
+// not final, so that the last block is known to be the last.
+func (c *Cutter) measure(text []byte, final bool, limit int) (extent, error) {
+	if len(text) == 0 {
+		return extent{}, nil
+	}
+	var found extent
+	if len(text) <= MaxRecord {
+		known := text[:len(text)-1]
+		if final {
+			known = append(text, 0)[:len(text)] // No stale LF may follow a final CR.
+		}
+		if found = c.measureRegular(known, limit); found.records > 0 && !final {
+			return found, nil
+		}
+	}
+	var record Record
+	for found.records < limit && found.size < len(text) {
+		c.Syntax.Cut(&record, text[found.size:], final)
+		if record.Size == 0 || !final && found.size+record.Size == len(text) {
+			break
+		}
+		if len(record.Text) > MaxRecord {
+			return found, ErrorTooLong(c.Line + int64(found.lines))
+		}
+		found = extent{found.size + record.Size, found.records + 1, found.lines + record.Lines, false}
+	}
+	return found, nil
+}
+
+// measureRegular finds up to limit records by counting quotes. It finds none
+// unless each opens at the start of a field and closes at its end.
+func (c *Cutter) measureRegular(text []byte, limit int) (found extent) {
+	var (
+		words           stripe
+		inside, closing uint64
+		borders         = uint64(1) << 63
+		lines           int
+	)
+	quotesCount := c.Syntax.Delimiter != Aligned
+	for from := 0; from < len(text) && found.records < limit; from += 64 * len(words) {
+		for i, word := range words.fill(text, from, c.Syntax.Delimiter) {
+			ends, before := word.ends, borders
+			borders = word.delimiters | word.ends | word.quotes | word.returns
+			if word.quotes|(inside|closing)>>63 != 0 && quotesCount {
+				inside = insideQuotes(word.quotes, inside)
+				afterClosing := word.quotes&^inside<<1 | closing>>63
+				closing = word.quotes &^ inside
+				if rest := len(text) - from - 64*i; rest < 64 {
+					afterClosing &= 1<<rest - 1
+				}
+				if word.quotes&inside&^(borders<<1|before>>63)|afterClosing&^borders != 0 {
+					return extent{}
+				}
+				ends &^= inside
+			}
+			count := bits.OnesCount64(ends)
+			for ; found.records+count > limit; count-- {
+				ends &^= 1 << (bits.Len64(ends) - 1)
+			}
+			if ends != 0 {
+				size := bits.Len64(ends)
+				found.size = from + 64*i + size
+				found.lines = lines + bits.OnesCount64(word.ends<<(64-size))
+			}
+			found.records += count
+			lines += bits.OnesCount64(word.ends)
+		}
+	}
+	found.simple = found.lines == found.records
+	return found
+}

@@ -1,0 +1,176 @@
+package csv
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+
+	"github.com/range2height/range2height/io/csv/internal/column"
+	"github.com/range2height/range2height/io/csv/internal/sniff"
+	"github.com/range2height/range2height/io/csv/internal/source"
+	"github.com/range2height/range2height/io/csv/internal/split"
+)
+
+const (
+	finalSampleSize = 4 << 20
+	maxSampleCells  = 1 << 20
+	maxSetAside     = 100
+)
+
+// Description is what [Open] found out.
+type Description struct {
+	// Compression is "none", "gzip" or "zstd".
+	Compression, Encoding string
+	// Delimiter is a space for a table aligned with spaces.
+	Delimiter, Decimal rune
+	// LineEnd is the first line's: "\n", "\r\n" or "\r".
+	LineEnd string
+	Header  bool
+	// SetAside are the titles, comments and units above the records, at most 100.
+	SetAside []Line
+	// Warnings are guesses that the user should check. Decoding may add one about
+	// the encoding.
+	Warnings []string
+}
+
+// Line is a line that is no record. A long text is cut short.
+type Line struct {
+	Number       int64
+	Text, Reason string
+}
+
+// Describe says how the text is read. It may be called at any time.
+func (r *Reader) Describe() Description {
+	description := r.description
+	if line := r.firstLegacyLine.Load(); line > 0 {
+		description.Warnings = append(slices.Clip(description.Warnings), fmt.Sprintf(
+			"line %d is not UTF-8 and is read as Windows-1252; if that is wrong, name the encoding with --encoding", line))
+	}
+	return description
+}
+
+// Open reads the head of a table. The caller closes the reader.
+func Open(src io.Reader, opts Options) (*Reader, error) {
+	if err := opts.Validate(); err != nil {
+		return nil, err
+	}
+	text, err := source.Open(src, opts.Encoding)
+	if err != nil {
+		return nil, err
+	}
+	r := &Reader{opts: opts, source: text, cutter: split.NewCutter(text)}
+	for _, step := range []func() error{r.skipLines, r.findTable, r.sample} {
+		if err := step(); err != nil {
+			return nil, errors.Join(err, r.Close())
+		}
+	}
+	return r, nil
+}
+
+func (r *Reader) setAside(line Line) {
+	if len(r.description.SetAside) < maxSetAside {
+		r.description.SetAside = append(r.description.SetAside, line)
+	}
+}
+
+func (r *Reader) skipLines() error {
+	for range r.opts.SkipLines {
+		text, err := r.cutter.SkipLine()
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		r.setAside(Line{r.cutter.Line - 1, string(bytes.ToValidUTF8([]byte(split.Excerpt(text)), []byte("\ufffd"))), "skipped"})
+	}
+	return nil
+}
+
+// findTable finds the dialect and the header, and moves on to the first record.
+func (r *Reader) findTable() error {
+	opts := sniff.Options{Delimiter: byte(r.opts.Delimiter), NoHeader: r.opts.NoHeader, Skipped: r.opts.SkipLines > 0, IsUnit: r.opts.IsUnit}
+	for size := split.BlockSize; r.table == nil; size *= 4 {
+		head, final, err := r.cutter.Peek(min(size, 2*split.MaxRecord+4))
+		if err != nil {
+			return err
+		}
+		if first := bytes.IndexAny(head, "\r\n"); first > split.MaxRecord || first < 0 && len(head) > split.MaxRecord {
+			return split.ErrorTooLong(r.cutter.Line)
+		}
+		if !final { // A character or a CRLF may be cut in two.
+			head = head[:1+max(bytes.LastIndexByte(head, '\n'), bytes.LastIndexByte(head[:len(head)-1], '\r'))]
+		}
+		r.source.Charset.Settle(head)
+		if head, _, err = r.toUTF8(head, r.cutter.Line); err != nil {
+			return err
+		}
+		r.description.LineEnd = firstLineEnd(head)
+		r.table, err = sniff.Find(head, r.cutter.Line, final, !final && size < 2*split.MaxRecord, opts)
+		if err != nil && !errors.Is(err, sniff.ErrNeedMore) {
+			return err
+		}
+	}
+	for range r.table.Above {
+		if _, err := r.cutter.SkipLine(); err != nil {
+			return err
+		}
+	}
+	r.cutter.Syntax = r.table.Dialect.Syntax
+	for _, line := range r.table.SetAside {
+		r.setAside(Line(line))
+	}
+	d := &r.description
+	d.Compression, d.Encoding, d.Warnings = r.source.Compression, r.source.Charset.Name, r.table.Warnings
+	d.Delimiter, d.Header = rune(r.table.Dialect.Delimiter), r.table.Header != nil
+	return nil
+}
+
+func firstLineEnd(text []byte) string {
+	switch at := bytes.IndexAny(text, "\r\n"); {
+	case at < 0, text[at] == '\n':
+		return "\n"
+	case bytes.HasPrefix(bytes.TrimLeft(text[at:], "\r"), []byte("\n")):
+		return "\r\n"
+	}
+	return "\r"
+}
+
+// sample finds the decimal mark and the types from the first records.
+func (r *Reader) sample() error {
+	size := split.BlockSize
+	if r.opts.Final {
+		size = finalSampleSize
+	}
+	size = max(size, 256*len(r.table.Names))
+	grid := &split.Grid{}
+	block, err := r.cutter.Sample(size, maxSampleCells/r.table.Dialect.Fields)
+	if err == nil {
+		defer block.Release()
+		if grid, err = r.split(&block); err == nil {
+			defer grid.Release()
+		}
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
+		return err
+	}
+
+	r.marks = sniff.FindMarks(grid, r.table.Dialect)
+	if mark := byte(r.opts.Decimal); mark != 0 {
+		r.marks.Decimal, r.marks.Columns = mark, bytes.Repeat([]byte{mark}, len(r.table.Names))
+	}
+	r.description.Decimal = rune(r.marks.Decimal)
+	r.sampled = make([]column.Types, len(r.table.Names))
+	for i := range r.sampled {
+		r.sampled[i] = r.parser(i).Narrow(column.Any, grid, i)
+	}
+	for _, name := range slices.Sorted(maps.Keys(r.opts.Types)) {
+		if !slices.Contains(r.table.Names, name) {
+			return fmt.Errorf("--types names %q, which is not among the columns %s", name, split.Excerpt(fmt.Appendf(nil, "%q", r.table.Names)))
+		}
+	}
+	r.schema = r.makeSchema()
+	return nil
+}

@@ -1,0 +1,143 @@
+// Package csv reads and writes tables of text, as people and loggers save them.
+//
+// [Open] finds the compression, the encoding, the delimiter, the header and the
+// types. Its [Reader] only cuts the text into batches, which workers parse.
+// [Reader.NewAppender] writes each record's own text with new cells after it, and
+// [NewWriter] writes any Arrow record.
+package csv
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/range2height/range2height/io/csv/internal/column"
+	"github.com/range2height/range2height/io/csv/internal/sniff"
+	"github.com/range2height/range2height/io/csv/internal/source"
+)
+
+// Type is the type of a column. It is empty while no value has been seen.
+type Type string
+
+// The types. Timestamps are in microseconds.
+const (
+	Int64     Type = "int64"
+	Float64   Type = "float64"
+	Bool      Type = "bool"
+	Date      Type = "date"
+	Timestamp Type = "timestamp"
+	// TimestampTZ is an instant: a time with Z or an offset, kept in UTC.
+	TimestampTZ Type = "timestamptz"
+	String      Type = "string"
+)
+
+var kinds = map[Type]column.Types{
+	"": column.Any, Int64: column.Int64, Float64: column.Float64, Bool: column.Bool, Date: column.Date,
+	Timestamp: column.Timestamp, TimestampTZ: column.Zoned, String: column.String,
+}
+
+// narrowest names the first type of a set.
+func narrowest(types column.Types) Type {
+	for name, kind := range kinds {
+		if kind == types.Narrowest() && types != column.Any {
+			return name
+		}
+	}
+	return ""
+}
+
+// ParseType finds a type by its name, in any letter case.
+func ParseType(name string) (Type, error) {
+	t := Type(strings.ToLower(strings.TrimSpace(name)))
+	if _, known := kinds[t]; !known || t == "" {
+		return "", fmt.Errorf("%q is no type; the types are int64, float64, bool, date, timestamp, timestamptz and string", name)
+	}
+	return t, nil
+}
+
+// Widen returns the narrowest type that holds both.
+func (t Type) Widen(other Type) Type {
+	return narrowest(kinds[t].Holders() & kinds[other].Holders())
+}
+
+// Options say how to read a table. The zero value detects everything.
+type Options struct {
+	// Delimiter is an ASCII character. A space means a table aligned with spaces.
+	Delimiter rune
+	// Decimal is '.' or ','.
+	Decimal rune
+	// Encoding is a name such as "windows-1251". A byte-order mark outranks it.
+	Encoding string
+	// SkipLines is the number of lines to pass over at the start.
+	SkipLines int
+	// NoHeader says that the first row is a record.
+	NoHeader bool
+	// Types are the user's types, by column name. An unknown name is an error, and
+	// so is a value that does not fit. Only these keep a column that is read as
+	// numbers from being float64 in the record.
+	Types map[string]Type
+	// Settled stand in for inference, as from [Reader.ScanTypes]. An empty type is
+	// written as a string. Unknown names are ignored.
+	Settled map[string]Type
+	// Final says that there can be no second pass. The sample is then larger, and a
+	// column with no value in it is a string.
+	Final bool
+	// Rejects passes over lines that are no records, instead of failing.
+	Rejects bool
+	// IsUnit helps to tell a row of units from a first record. It is given a cell
+	// without its brackets, and may be nil.
+	IsUnit func(cell string) bool
+}
+
+// Validate reports an option that suits no file.
+func (o Options) Validate() error {
+	switch {
+	case o.Delimiter != 0 && !sniff.CanDelimit(o.Delimiter):
+		return fmt.Errorf("--delimiter %q cannot separate fields; give tab, space or an ASCII sign such as , ; or |", o.Delimiter)
+	case o.Decimal != 0 && o.Decimal != '.' && o.Decimal != ',':
+		return fmt.Errorf("--decimal is . or , and not %q", o.Decimal)
+	case o.SkipLines < 0:
+		return fmt.Errorf("--skip-lines %d is negative", o.SkipLines)
+	}
+	for _, types := range []map[string]Type{o.Types, o.Settled} {
+		for _, name := range slices.Sorted(maps.Keys(types)) {
+			if _, known := kinds[types[name]]; !known {
+				return fmt.Errorf("--types: column %q has the unknown type %q", name, types[name])
+			}
+		}
+	}
+	if o.Encoding == "" {
+		return nil
+	}
+	_, err := source.Lookup(o.Encoding)
+	return err
+}
+
+// MisfitError is a value that does not fit a column's inferred or settled type.
+type MisfitError struct {
+	Line          int64
+	Column, Value string
+	// Type is the column's, and Wider would also hold the value.
+	Type, Wider Type
+}
+
+func (e *MisfitError) Error() string {
+	held := "was read as " + string(e.Type)
+	if e.Type == "" {
+		held = "seemed to be empty"
+	}
+	return fmt.Sprintf("line %d: %q does not fit column %q, which %s; say %s", e.Line, e.Value, e.Column, held, typesFlag(e.Column, e.Wider))
+}
+
+// typesFlag is the flag that gives a column a type, fit to paste into a shell.
+func typesFlag(name string, t Type) string {
+	argument := name + "=" + string(t)
+	if strings.ContainsFunc(name, func(r rune) bool { return r < ' ' || r == 0x7f }) {
+		return fmt.Sprintf("--types %q", argument)
+	}
+	if strings.ContainsAny(name, " !\"#$&'()*;<>?[\\]^`{|}~") {
+		argument = "'" + strings.ReplaceAll(argument, "'", `'\''`) + "'"
+	}
+	return "--types " + argument
+}

@@ -1,0 +1,133 @@
+package csv
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"sync/atomic"
+
+	"github.com/apache/arrow/go/v17/arrow"
+
+	"github.com/range2height/range2height/io/csv/internal/column"
+	"github.com/range2height/range2height/io/csv/internal/sniff"
+	"github.com/range2height/range2height/io/csv/internal/source"
+	"github.com/range2height/range2height/io/csv/internal/split"
+	"github.com/range2height/range2height/io/table"
+)
+
+// The size of a batch. One with values becomes a row group, so it is large. One
+// without stays in the cache from reading to writing.
+const (
+	defaultBatchRows   = 1 << 17
+	maxBytesWithValues = 48 << 20
+	maxBytes           = 3 * split.BlockSize
+	maxBatchCells      = 6 << 20
+	maxBlockCells      = 1 << 18
+)
+
+// Reader reads a table of text. It implements [table.Reader].
+type Reader struct {
+	opts        Options
+	source      *source.Source
+	cutter      *split.Cutter
+	table       *sniff.Table
+	marks       sniff.Marks
+	sampled     []column.Types
+	description Description
+
+	schema *arrow.Schema
+	kinds  []column.Types
+	plan   table.Plan
+	inputs []*column.Numbers
+
+	stored          int64 // the bytes that batches have accounted for
+	firstLegacyLine atomic.Int64
+}
+
+// Schema has the types that the head of the input shows, or that the options give.
+func (r *Reader) Schema() *arrow.Schema { return r.schema }
+
+// Start implements [table.Reader].
+func (r *Reader) Start(plan table.Plan) (*arrow.Schema, error) {
+	plan.BatchRows = cmp.Or(max(plan.BatchRows, 0), defaultBatchRows)
+	r.plan = plan
+	for _, i := range plan.Numbers {
+		r.inputs = append(r.inputs, r.numbers(i))
+	}
+	r.schema = r.makeSchema()
+	return r.schema, nil
+}
+
+// Next implements [table.Reader].
+func (r *Reader) Next() (table.Batch, error) {
+	b := &batch{reader: r}
+	rows, size := min(r.plan.BatchRows, maxBatchCells/r.table.Dialect.Fields), maxBytes
+	if r.plan.Values {
+		size = maxBytesWithValues
+	}
+	for b.room < rows && size > 0 {
+		block, err := r.cutter.Next(min(rows-b.room, r.rowsPerBlock()))
+		if errors.Is(err, io.EOF) && b.room > 0 {
+			break
+		} else if err != nil {
+			b.Release()
+			return nil, err
+		}
+		b.blocks = append(b.blocks, block)
+		b.room += block.Records
+		size -= len(block.Text)
+	}
+	b.rows.InputBytes = r.source.Stored() - r.stored
+	r.stored += b.rows.InputBytes
+	return b, nil
+}
+
+// rowsPerBlock bounds a block's cells, since short rows grow when they are padded.
+func (r *Reader) rowsPerBlock() int { return maxBlockCells / r.table.Dialect.Fields }
+
+// Close implements [table.Reader].
+func (r *Reader) Close() error {
+	r.cutter.Close()
+	r.source.Close()
+	return nil
+}
+
+// split finds the cells of a block, in UTF-8.
+func (r *Reader) split(block *split.Block) (*split.Grid, error) {
+	text, changed, err := r.toUTF8(block.Text, block.FirstLine)
+	if err != nil {
+		return nil, err
+	}
+	if changed {
+		block.Replace(text)
+	}
+	return r.table.Dialect.Split(block), nil
+}
+
+func (r *Reader) toUTF8(text []byte, firstLine int64) (_ []byte, changed bool, _ error) {
+	repaired, offset, err := r.source.Charset.Repair(text)
+	if offset < 0 {
+		return text, false, nil
+	}
+	line := firstLine + int64(split.CountLines(text[:offset]))
+	if err != nil {
+		return nil, false, fmt.Errorf("line %d: %w", line, err)
+	}
+	for {
+		first := r.firstLegacyLine.Load()
+		if first != 0 && first <= line || r.firstLegacyLine.CompareAndSwap(first, line) {
+			return repaired, true, nil
+		}
+	}
+}
+
+// refuse fails on a line that is no record, unless such lines are to be passed over.
+func (r *Reader) refuse(rejects []table.Reject) error {
+	if len(rejects) == 0 || r.opts.Rejects {
+		return nil
+	}
+	first := rejects[0]
+	return fmt.Errorf("line %d: %s: %q; --rejects FILE sets such lines aside, and --delimiter, --skip-lines or --no-header mend a table that is misread",
+		first.Line, first.Cause, split.Excerpt([]byte(first.Text)))
+}

@@ -1,0 +1,121 @@
+package csv
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/apache/arrow/go/v17/arrow"
+
+	"github.com/range2height/range2height/io/csv/internal/format"
+	"github.com/range2height/range2height/io/table"
+)
+
+var errNoColumns = errors.New("a table with no columns cannot be written as CSV")
+
+type writer struct {
+	*output
+	style  format.Style
+	layout table.Layout
+	warned bool
+}
+
+// NewWriter writes records as RFC 4180 with LF line ends, so that each value reads
+// back exactly. Lists, structs and maps become JSON. Added lengths in m, cm, ft or
+// yd have six decimals.
+func NewWriter(dst io.Writer, layout table.Layout, opts WriteOptions) (table.Writer, error) {
+	w := &writer{style: format.Style{Delimiter: ',', Decimal: '.', EscapeFormulas: opts.EscapeFormulas}, layout: layout}
+	var header []byte
+	for _, field := range layout.Schema().Fields() {
+		if err := format.Check(field.Type); err != nil {
+			return nil, fmt.Errorf("column %q: %w", field.Name, err)
+		}
+		header = append(w.style.AppendText(header, []byte(field.Name)), ',')
+		if format.IsFormula([]byte(field.Name)) {
+			w.warn(field.Name, field.Name)
+		}
+	}
+	if len(header) == 0 {
+		return nil, errNoColumns
+	}
+	header[len(header)-1] = '\n'
+	var err error
+	if w.output, err = newOutput(dst, layout.Compression, header); err != nil {
+		return nil, err
+	}
+	return w, nil
+}
+
+func (w *writer) warn(column, text string) {
+	if !w.warned && !w.style.EscapeFormulas {
+		w.warned = true
+		w.layout.Warn(fmt.Sprintf("column %q has text that a spreadsheet would run as a formula (%q); --escape-formulas makes it harmless", column, text))
+	}
+}
+
+func (w *writer) Encode(rows *table.Rows, added []arrow.Array) (table.Chunk, error) {
+	var cells []format.Cell
+	result := &warningChunk{writer: w}
+	for i, values := range rows.Record.Columns() {
+		if _, dropped := slices.BinarySearch(w.layout.Drop, i); dropped {
+			continue
+		}
+		name, style := w.layout.Input.Field(i).Name, w.style
+		style.OnFormula = func(text string) {
+			if result.formula == "" {
+				result.column, result.formula = name, text
+			}
+		}
+		cell, err := style.Column(values)
+		if err != nil {
+			return nil, fmt.Errorf("column %q: %w", name, err)
+		}
+		cells = append(cells, cell)
+	}
+	for i, values := range added {
+		cell, err := w.style.Added(w.layout.Added[i], values)
+		if err != nil {
+			return nil, err
+		}
+		cells = append(cells, cell)
+	}
+	var err error
+	result.Chunk, err = w.encode(func(dst []byte) []byte { return appendRecords(dst, cells, rows.Len) })
+	if err != nil {
+		return nil, err
+	}
+	return result, nil
+}
+
+func appendRecords(dst []byte, cells []format.Cell, rows int) []byte {
+	const measured = 256
+	for row := range rows {
+		if row == measured { // Growing step by step would copy the text several times.
+			dst = slices.Grow(dst, min(len(dst)/measured*rows*17/16, 64<<20))
+		}
+		start := len(dst)
+		for _, cell := range cells {
+			dst = append(cell(dst, row), ',')
+		}
+		if len(dst) == start+1 { // An empty line would be no row.
+			dst = append(dst[:start], `"",`...)
+		}
+		dst[len(dst)-1] = '\n'
+	}
+	return dst
+}
+
+// warningChunk warns when it is written, so that the first formula is the one named.
+type warningChunk struct {
+	table.Chunk
+	writer          *writer
+	column, formula string
+}
+
+func (c *warningChunk) Write() error {
+	if c.formula != "" {
+		c.writer.warn(c.column, c.formula)
+	}
+	return c.Chunk.Write()
+}

@@ -1,0 +1,142 @@
+package number
+
+import (
+	"encoding/binary"
+	"math"
+	"math/bits"
+)
+
+// This file reads the numbers that programs write, eight digits at a time. It is
+// written by hand because strconv would take most of a run (see BenchmarkPlainFloat).
+
+// Window is how many bytes the plain readers may look at. Those past the end of
+// the cell can hold anything.
+const Window = 40
+
+const zeros = 0x3030303030303030 // "00000000"
+
+var powersOfTen = func() (powers [32]uint64) {
+	powers[0] = 1
+	for i := 1; i <= 19; i++ {
+		powers[i] = 10 * powers[i-1]
+	}
+	return powers
+}()
+
+// reciprocals[n] is 10^-n, cut off after 64 bits: mantissa × 2^exponent.
+var reciprocals = func() (table [32]struct {
+	mantissa uint64
+	exponent int
+}) {
+	for n := 1; n <= 19; n++ {
+		length := bits.Len64(powersOfTen[n])
+		table[n].mantissa, _ = bits.Div64(1<<(length-1), 0, powersOfTen[n])
+		table[n].exponent = -63 - length
+	}
+	return table
+}()
+
+// Load returns eight bytes with '0' to '9' turned into 0 to 9, the first lowest.
+func Load(text []byte) uint64 { return binary.LittleEndian.Uint64(text) ^ zeros }
+
+// NonDigits has the top bit of a byte set at the first byte of a loaded word
+// that is no digit, and is 0 if all are digits.
+func NonDigits(word uint64) uint64 {
+	return (word + 0x7676767676767676 | word) & 0x8080808080808080
+}
+
+// EightDigits is the value of a loaded word of digits.
+func EightDigits(word uint64) uint64 {
+	word = word * (10<<8 + 1) >> 8 & 0x00ff00ff00ff00ff
+	word = word * (100<<16 + 1) >> 16 & 0x0000ffff0000ffff
+	return word * (10000<<32 + 1) >> 32
+}
+
+// first keeps the first n bytes of a word, 0 to 8, behind leading zeros.
+func first(word uint64, n uint) uint64 {
+	half := (32 - 4*n) & 63
+	return word << half << half
+}
+
+// PlainFloat reads the first size bytes of text if they are like -123.456: at
+// most 7 digits before the mark and 17 that count. Whatever it accepts is no
+// [Spelling.Code] and survives. It may decline any number.
+func PlainFloat(text *[Window]byte, size int, decimal byte) (float64, bool) {
+	var sign uint
+	if text[0] == '-' {
+		sign = 1
+	}
+	head := Load(text[sign:])
+	whole := uint(bits.TrailingZeros64(NonDigits(head))) / 8
+	if whole-1 >= 7 {
+		return 0, false
+	}
+	mantissa := EightDigits(head << ((64 - 8*whole) & 63))
+	point := (sign + whole) & 15
+	places := uint(size) - point - 1
+	if places > 19-whole || text[point] != decimal {
+		ok := point == uint(size) && (whole == 1 || byte(head) != 0)
+		return withSign(math.Float64bits(float64(int64(mantissa))), sign), ok
+	}
+	high := Load(text[point+1:])
+	if places <= 8 {
+		high = first(high, places)
+		power := powersOfTen[places]
+		// Both are below 2^53, so the quotient is rounded once.
+		value := float64(int64(mantissa*power+EightDigits(high))) / float64(int64(power))
+		return withSign(math.Float64bits(value), sign), NonDigits(high) == 0
+	}
+	mantissa = mantissa*1e8 + EightDigits(high)
+	others := NonDigits(high)
+	low, left := Load(text[point+9:]), places-8
+	if left > 8 {
+		mantissa = mantissa*1e8 + EightDigits(low)
+		others |= NonDigits(low)
+		low, left = Load(text[point+17:]), left-8
+	}
+	low <<= (64 - 8*left) & 63
+	mantissa = mantissa*powersOfTen[left&31] + EightDigits(low)
+	if others|NonDigits(low) != 0 || mantissa >= 1e17 {
+		return 0, false
+	}
+	if mantissa == 0 {
+		return withSign(0, sign), true
+	}
+
+	// Eisel and Lemire's method. The true product is above this one by less than
+	// a unit, which changes the rounding only just below a half.
+	reciprocal := &reciprocals[places&31]
+	shift := bits.LeadingZeros64(mantissa)
+	product, _ := bits.Mul64(mantissa<<(shift&63), reciprocal.mantissa)
+	top := product >> 63
+	product >>= top
+	exponent := uint64(reciprocal.exponent-shift+64+62+1022) + top
+	return withSign(exponent<<52+(product>>9+1)>>1, sign), product&0x3ff != 0x1ff
+}
+
+func withSign(magnitude uint64, sign uint) float64 {
+	return math.Float64frombits(magnitude | uint64(sign)<<63)
+}
+
+// PlainInt reads the first size bytes of text if they are an integer of at most
+// 15 digits, which a float64 holds too, with no leading zero and not -0.
+func PlainInt(text *[Window]byte, size int) (int64, bool) {
+	var sign uint
+	if text[0] == '-' {
+		sign = 1
+	}
+	digits := uint(size) - sign
+	word := Load(text[sign:])
+	if digits-1 >= 15 || byte(word) == 0 && size > 1 {
+		return 0, false
+	}
+	var value, others uint64
+	if digits > 8 {
+		digits -= 8
+		value, others = EightDigits(word)*powersOfTen[digits&31], NonDigits(word)
+		word = Load(text[sign+8:])
+	}
+	word <<= (64 - 8*digits) & 63
+	value += EightDigits(word)
+	return int64(value) ^ -int64(sign) + int64(sign), others|NonDigits(word) == 0
+}
