@@ -60,7 +60,8 @@ func (r *reading) findHeader() {
 			return false
 		}
 		c := r.count(&l)
-		return c.texts == 0 && c.numbers > 0
+		detail := c.filled == 2 && c.words == 1 && r.used > 2 // Gain,30,,,
+		return c.texts == 0 && c.numbers > 0 && !detail
 	})
 	if r.firstClear < 0 {
 		r.firstClear = len(r.lines)
@@ -211,25 +212,23 @@ func (r *reading) mayBeRecord(l *line) bool {
 
 // unique fills in empty names, and numbers those that repeat in any letter case.
 func unique(names []string) []string {
-	given, taken := map[string]bool{}, map[string]int{}
-	for _, name := range names {
-		given[strings.ToLower(name)] = true
+	first, suffixes := map[string]int{}, map[string]int{}
+	for i, name := range slices.Backward(names) {
+		first[strings.ToLower(name)] = i
 	}
 	for i, name := range names {
-		base := name
 		if name == "" {
-			base = "column" + strconv.Itoa(i+1)
+			name = "column" + strconv.Itoa(i+1)
 		}
-		key := strings.ToLower(base)
-		names[i] = base
-		taken[key]++
-		for n := taken[key]; n > 1 || name == "" && given[key]; n++ {
-			names[i] = base + "_" + strconv.Itoa(max(n, 2))
-			if lower := strings.ToLower(names[i]); !given[lower] {
-				given[lower], taken[key] = true, n
+		names[i] = name
+		for key := strings.ToLower(name); ; {
+			if owner, taken := first[strings.ToLower(names[i])]; !taken || owner == i {
 				break
 			}
+			suffixes[key]++
+			names[i] = name + "_" + strconv.Itoa(suffixes[key]+1)
 		}
+		first[strings.ToLower(names[i])] = i
 	}
 	return names
 }

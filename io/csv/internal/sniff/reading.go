@@ -56,8 +56,12 @@ func read(head []byte, number int64, final bool, syntax split.Syntax, opts Optio
 		if l.isRow() {
 			r.rows++
 			fields += l.fields
-			// Wide lines weigh more, as a short table may have many narrow titles.
-			if weights[l.fields] += min(l.fields, 8); weights[l.fields] >= weights[r.width] {
+			// A short table may have many titles, so wide and late lines weigh more, but
+			// a width that is seen once weighs next to nothing.
+			if weights[l.fields] > 0 {
+				weights[l.fields] += min(l.fields, 8) * r.rows
+			}
+			if weights[l.fields]++; weights[l.fields] >= weights[r.width] {
 				r.width = l.fields
 			}
 		}
@@ -132,7 +136,8 @@ func (r *reading) profile() {
 	width := min(r.width, split.MaxColumns+2)
 	r.numeric = make([]bool, width)
 	numbers, texts := make([]int, width), make([]int, width)
-	rows, cluttered := 0, 0
+	rows := 0
+	var all, withNumbers struct{ cells, cluttered int }
 	for i := len(r.lines) - 1; i >= 0; i-- {
 		l := &r.lines[i]
 		if !l.isRow() || l.fields != r.width {
@@ -151,10 +156,12 @@ func (r *reading) profile() {
 			continue
 		}
 		rows++
+		cluttered, hasNumber := 0, false
 		for column := range width {
 			switch cell, quoted := split.Value(record.Cell(column)); kindOf(bytes.TrimSpace(cell)) {
 			case number.Number:
 				numbers[column]++
+				hasNumber = true
 			case number.Text:
 				texts[column]++
 				if !quoted && isCluttered(cell) {
@@ -162,12 +169,19 @@ func (r *reading) profile() {
 				}
 			}
 		}
+		all.cells, all.cluttered = all.cells+width, all.cluttered+cluttered
+		if hasNumber {
+			withNumbers.cells, withNumbers.cluttered = withNumbers.cells+width, withNumbers.cluttered+cluttered
+		}
 	}
 	for column := range r.numeric {
 		// In a short table, a title, the header and the units are among these rows.
 		r.numeric[column] = numbers[column] > 0 && (numbers[column] >= texts[column] || texts[column] <= 3)
 	}
-	r.clutter = float64(cluttered) / float64(max(rows*width, 1))
+	if withNumbers.cells > 0 {
+		all = withNumbers // Names may hold anything.
+	}
+	r.clutter = float64(all.cluttered) / float64(max(all.cells, 1))
 }
 
 // isCluttered reports whether a cell looks like several: it has a delimiter, or
