@@ -1,0 +1,157 @@
+package parquet
+
+import (
+	"fmt"
+	"math"
+	"sync"
+	"sync/atomic"
+
+	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/array"
+
+	"github.com/range2height/range2height/io/parquet/internal/decode"
+	"github.com/range2height/range2height/io/parquet/internal/footer"
+	"github.com/range2height/range2height/io/table"
+)
+
+// rowGroup is a row group that is cut into batches of even length.
+type rowGroup struct {
+	*footer.Group
+	reader       *Reader
+	number       int // from 1
+	batches, cut int64
+	rowBytes     float64 // stored, for progress
+	cursors      []cursor
+	holders      atomic.Int64 // the reader and its batches
+}
+
+// cursor decodes one column for a row group's batches, which must take turns.
+// A batch whose turn has not come decodes for those before it, so that none
+// waits for another to start; the next batch meanwhile works on other columns.
+type cursor struct {
+	sync.Mutex
+	column *decode.Column
+	next   int64 // the batch whose turn it is
+	early  map[int64]arrow.Array
+	err    error // that of batch next, and so of all later ones
+}
+
+func (r *Reader) newRowGroup(index int) *rowGroup {
+	g := &rowGroup{Group: &r.file.Groups[index], reader: r, number: index + 1, cursors: make([]cursor, len(r.decoded))}
+	g.holders.Store(1)
+	var decodedBytes float64
+	for i, at := range r.decoded {
+		column := r.file.Schema.Columns[at]
+		g.cursors[i].column = decode.NewColumn(column, g.Group, r.options)
+		for _, leaf := range column.Leaves {
+			chunk := g.Chunks[leaf.Index]
+			decodedBytes += chunk.DecodedSize + float64(chunk.Values)*float64(max(leaf.Width, 4))
+		}
+	}
+	rows := int64(r.plan.BatchRows)
+	if decodedBytes > batchBytes {
+		rows = min(rows, int64(math.Ceil(float64(g.Rows)*batchBytes/decodedBytes)))
+	}
+	g.batches = (max(g.Rows, 1)-1)/max(rows, 1) + 1
+	for _, chunk := range g.Chunks {
+		g.rowBytes += float64(chunk.Size) / float64(max(g.Rows, 1))
+	}
+	return g
+}
+
+// start is the first row of a batch.
+func (g *rowGroup) start(batch int64) int64 {
+	return g.Rows/g.batches*batch + min(batch, g.Rows%g.batches)
+}
+
+func (g *rowGroup) length(batch int64) int { return int(g.start(batch+1) - g.start(batch)) }
+
+func (g *rowGroup) nextBatch() *batch {
+	g.holders.Add(1)
+	g.cut++
+	return &batch{span: span{group: g.Group, first: g.cut == 1, last: g.cut == g.batches}, from: g, index: g.cut - 1}
+}
+
+func (g *rowGroup) release() {
+	if g == nil || g.holders.Add(-1) > 0 {
+		return
+	}
+	for i := range g.cursors {
+		g.cursors[i].column.Close()
+		for _, column := range g.cursors[i].early {
+			column.Release()
+		}
+	}
+}
+
+// read returns one column of a batch, which the caller releases.
+func (g *rowGroup) read(c *cursor, batch int64) (arrow.Array, error) {
+	c.Lock()
+	defer c.Unlock()
+	if column, found := c.early[batch]; found {
+		delete(c.early, batch)
+		return column, nil
+	}
+	for c.err == nil {
+		var column arrow.Array
+		if column, c.err = c.column.Read(g.length(c.next)); c.err != nil {
+			break
+		}
+		if c.next++; c.next > batch {
+			return column, nil
+		}
+		if c.early == nil {
+			c.early = map[int64]arrow.Array{}
+		}
+		c.early[c.next-1] = column
+	}
+	return nil, c.err
+}
+
+// span is [table.Rows.Undecoded]: where a batch lies in its row group.
+type span struct {
+	group       *footer.Group
+	first, last bool
+}
+
+type batch struct {
+	span
+	from   *rowGroup
+	index  int64
+	record arrow.Record
+}
+
+func (b *batch) Decode() (*table.Rows, error) {
+	g, r := b.from, b.from.reader
+	columns := make([]arrow.Array, len(r.decoded))
+	fields := make([]arrow.Field, len(r.decoded))
+	for i, at := range r.decoded {
+		fields[i] = r.schema.Field(at)
+		column, err := g.read(&g.cursors[i], b.index)
+		if err != nil {
+			return nil, fmt.Errorf("column %.80q, row group %d: %w", fields[i].Name, g.number, err)
+		}
+		defer column.Release()
+		columns[i], fields[i].Type = column, column.DataType()
+	}
+	schema := r.schema
+	if !r.plan.Values {
+		schema = arrow.NewSchema(fields, nil)
+	}
+	b.record = array.NewRecord(schema, columns, int64(g.length(b.index)))
+	rows, err := table.Extract(b.record, r.plan)
+	if err != nil {
+		return nil, err
+	}
+	rows.Undecoded = b.span
+	rows.InputBytes = int64(g.rowBytes*float64(g.start(b.index+1))) - int64(g.rowBytes*float64(g.start(b.index)))
+	return rows, nil
+}
+
+func (b *batch) Release() {
+	if b.record != nil {
+		b.record.Release()
+	}
+	b.from.release()
+	b.record, b.from = nil, nil
+}

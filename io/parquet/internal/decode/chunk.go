@@ -1,0 +1,264 @@
+package decode
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"math/bits"
+	"slices"
+
+	"github.com/apache/arrow/go/v17/arrow/memory"
+	format "github.com/xitongsys/parquet-go/parquet"
+
+	"github.com/range2height/range2height/io/parquet/internal/pool"
+	"github.com/range2height/range2height/io/parquet/internal/schema"
+)
+
+var errRowCount = errors.New("the column chunk is damaged: its rows are not those of its row group")
+
+// part is what a leaf has for a run of rows.
+type part struct {
+	// count is the number of levels. Those of a kind are left out where their maximum is 0.
+	count                    int
+	repetitions, definitions buffer
+	values                   *values
+	// indices, if set, stand for all the values, and point into the chunk's dictionary.
+	indices *values
+}
+
+func (p *part) release() {
+	p.repetitions.arrow.Release()
+	p.definitions.arrow.Release()
+	p.values.release()
+	p.indices.release()
+}
+
+// chunkReader reads the levels and values of a column chunk.
+type chunkReader struct {
+	leaf       *schema.Leaf
+	pages      *pages
+	allocator  memory.Allocator
+	dictionary *values
+	unpaged    int64 // levels in the pages after this one
+
+	left                     int // levels in this page that are not given yet
+	repetitions, definitions hybrid[uint8]
+	ahead                    []uint8 // repetition levels that are decoded and not given
+	aheadRoom                []uint8
+	// The decoder starts at the page's first value, since a page of nulls may have no bytes for it.
+	decoder  decoder
+	encoding format.Encoding
+	body     *stream
+	count    int
+}
+
+// read returns the next rows. With indexed set, it keeps a dictionary's indices if it can.
+func (c *chunkReader) read(rows int, indexed bool) (*part, error) {
+	p := &part{
+		repetitions: newBuffer(pool.Allocator{}), definitions: newBuffer(pool.Allocator{}),
+		values: newValues(c.leaf.Width, c.allocator),
+	}
+	if indexed {
+		p.indices = newValues(4, c.allocator)
+	}
+	for {
+		n, err := c.nextLevels(p, &rows)
+		if err == nil && n > 0 {
+			err = c.readLevels(p, n, rows)
+		}
+		if err != nil {
+			p.release()
+			return nil, err
+		}
+		if n == 0 {
+			return p, nil
+		}
+	}
+}
+
+// nextLevels says how many of a page's next levels belong to the rows, and counts those that they start.
+func (c *chunkReader) nextLevels(p *part, rows *int) (int, error) {
+	if *rows == 0 && c.leaf.MaxRepetition == 0 {
+		return 0, nil
+	}
+	for c.left == 0 {
+		if c.unpaged == 0 && *rows > 0 {
+			return 0, errRowCount
+		}
+		if c.unpaged == 0 {
+			return 0, nil
+		}
+		if err := c.nextPage(); err != nil {
+			return 0, err
+		}
+	}
+	if c.leaf.MaxRepetition == 0 {
+		n := min(*rows, c.left)
+		*rows -= n
+		return n, nil
+	}
+	if len(c.ahead) == 0 {
+		c.aheadRoom = pool.Grow(c.aheadRoom, 4096)
+		c.ahead = c.aheadRoom[:min(c.left, 4096)]
+		if err := readLevels(&c.repetitions, c.ahead, c.leaf.MaxRepetition); err != nil {
+			return 0, err
+		}
+	}
+	if p.count == 0 && c.ahead[0] != 0 {
+		return 0, damaged("it starts inside a row")
+	}
+	n := 0
+	for ; n < len(c.ahead) && (*rows > 0 || c.ahead[n] != 0); n++ {
+		if c.ahead[n] == 0 {
+			*rows--
+		}
+	}
+	dst, err := p.repetitions.extend(n)
+	c.ahead = c.ahead[copy(dst, c.ahead):]
+	return n, err
+}
+
+func readLevels(from *hybrid[uint8], dst []uint8, most uint8) error {
+	if err := from.read(dst); err != nil {
+		return err
+	}
+	// Counting is the faster check for the usual flat column.
+	if most == 1 && count(dst, 0)+count(dst, 1) != len(dst) || most > 1 && slices.Max(dst) > most {
+		return damaged("a level is higher than the schema allows")
+	}
+	return nil
+}
+
+// readLevels adds n definition levels and their values. At least so many more levels will follow.
+func (c *chunkReader) readLevels(p *part, n, more int) error {
+	c.left, p.count = c.left-n, p.count+n
+	if p.count > maxBuffer/max(c.leaf.Width, 4) {
+		return errTooLarge
+	}
+	if most := c.leaf.MaxDefinition; most > 0 {
+		levels, err := p.definitions.extend(n)
+		if err != nil {
+			return err
+		}
+		if err := readLevels(&c.definitions, levels, most); err != nil {
+			return err
+		}
+		if n = count(levels, most); n == 0 {
+			return nil
+		}
+	}
+	return c.readValues(p, n, p.count+more)
+}
+
+func (c *chunkReader) readValues(p *part, n, expected int) (err error) {
+	if c.decoder == nil {
+		if c.decoder, err = c.newDecoder(c.encoding, c.body, c.count); err != nil {
+			return err
+		}
+	}
+	// Each batch converts the whole dictionary, which pays only if that is small.
+	if lookup, ok := c.decoder.(*lookup); ok && p.indices != nil && c.dictionary.len() <= expected {
+		dst, err := p.indices.extend(n)
+		if err != nil {
+			return err
+		}
+		return lookup.readIndices(pool.As[uint32](dst))
+	}
+	if err := p.values.reserve(expected); err != nil {
+		return err
+	}
+	if indices := p.indices; indices != nil {
+		defer indices.release()
+		if p.indices = nil; indices.len() > 0 {
+			if err := p.values.gather(c.dictionary, pool.As[uint32](indices.data.data)); err != nil {
+				return err
+			}
+		}
+	}
+	return c.decoder.read(p.values, n)
+}
+
+func (c *chunkReader) nextPage() error {
+	if err := c.pages.next(); err != nil {
+		return err
+	}
+	switch header := &c.pages.header; {
+	case header.Type == format.PageType_DICTIONARY_PAGE && header.DictionaryPageHeader != nil:
+		return c.readDictionary(header.DictionaryPageHeader)
+	case header.Type == format.PageType_DATA_PAGE && header.DataPageHeader != nil:
+		return c.startV1(header.DataPageHeader)
+	case header.Type == format.PageType_DATA_PAGE_V2 && header.DataPageHeaderV2 != nil:
+		v2 := header.DataPageHeaderV2
+		c.body = c.pages.open(1)
+		return c.start(v2.NumValues, v2.Encoding, c.pages.levels[:v2.RepetitionLevelsByteLength], c.pages.levels[v2.RepetitionLevelsByteLength:])
+	case header.Type == format.PageType_INDEX_PAGE:
+		return nil
+	}
+	return damaged("it is of no known kind")
+}
+
+func (c *chunkReader) readDictionary(header *format.DictionaryPageHeader) error {
+	// A value takes a bit or more.
+	n := int(header.NumValues)
+	if c.dictionary != nil || n < 0 || n > 8*c.pages.size ||
+		header.Encoding != format.Encoding_PLAIN && header.Encoding != format.Encoding_PLAIN_DICTIONARY {
+		return damaged("it is not a valid dictionary")
+	}
+	c.dictionary = newValues(c.leaf.Width, c.allocator)
+	entries, err := c.newDecoder(format.Encoding_PLAIN, c.pages.open(1), n)
+	if err != nil {
+		return err
+	}
+	return entries.read(c.dictionary, n)
+}
+
+func (c *chunkReader) startV1(header *format.DataPageHeader) error {
+	c.body = c.pages.open(1)
+	levels := func(most uint8, encoding format.Encoding) ([]byte, error) {
+		if most == 0 || header.NumValues == 0 {
+			return nil, nil
+		}
+		if encoding != format.Encoding_RLE {
+			return nil, fmt.Errorf("encoding %d is not supported for levels", int64(encoding))
+		}
+		encoded, err := c.body.prefixed()
+		if c.body.left > 0 {
+			encoded = bytes.Clone(encoded) // The stream reuses its window.
+		}
+		return encoded, err
+	}
+	repetitions, err := levels(c.leaf.MaxRepetition, header.RepetitionLevelEncoding)
+	if err != nil {
+		return err
+	}
+	definitions, err := levels(c.leaf.MaxDefinition, header.DefinitionLevelEncoding)
+	if err != nil {
+		return err
+	}
+	return c.start(header.NumValues, header.Encoding, repetitions, definitions)
+}
+
+func (c *chunkReader) start(levels int32, encoding format.Encoding, repetitions, definitions []byte) error {
+	if levels < 0 || int64(levels) > c.unpaged {
+		return errRowCount
+	}
+	c.left, c.count, c.unpaged = int(levels), int(levels), c.unpaged-int64(levels)
+	c.decoder, c.encoding = nil, encoding
+	c.repetitions = hybrid[uint8]{in: &stream{window: repetitions}, width: uint(bits.Len8(c.leaf.MaxRepetition))}
+	c.definitions = hybrid[uint8]{in: &stream{window: definitions}, width: uint(bits.Len8(c.leaf.MaxDefinition))}
+	return nil
+}
+
+// finish checks that the row group's last row was the chunk's last too.
+func (c *chunkReader) finish() error {
+	if c.left > 0 || c.unpaged > 0 {
+		return errRowCount
+	}
+	return c.pages.endPage()
+}
+
+func (c *chunkReader) close() {
+	c.pages.close()
+	c.dictionary.release()
+	pool.Put(c.aheadRoom)
+}

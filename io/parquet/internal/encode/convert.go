@@ -1,0 +1,150 @@
+package encode
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math"
+	"math/big"
+	"slices"
+	"strings"
+
+	"github.com/apache/arrow/go/v17/arrow"
+
+	"github.com/range2height/range2height/io/parquet/internal/pool"
+)
+
+// conversion turns values from Arrow's layout into Parquet's. It changes no value, or fails.
+type conversion func(from values, s *scratch, warn func(string)) (values, error)
+
+func widen[T int8 | int16 | uint8 | uint16](from values, s *scratch, _ func(string)) (values, error) {
+	to := s.fixed(from.n, 4)
+	wide := pool.As[int32](to.data)
+	for i, value := range pool.As[T](from.data) {
+		wide[i] = int32(value)
+	}
+	return to, nil
+}
+
+// widenHalves does not use Arrow's float16, which gets subnormal numbers wrong.
+func widenHalves(from values, s *scratch, _ func(string)) (values, error) {
+	to := s.fixed(from.n, 4)
+	wide := pool.As[uint32](to.data)
+	for i, half := range pool.As[uint16](from.data) {
+		magnitude := uint32(half&0x7fff) << 13
+		if half&0x7c00 == 0x7c00 { // infinity or NaN
+			magnitude |= 0x7f800000
+		} else { // The exponents' biases are 15 and 127.
+			magnitude = math.Float32bits(math.Float32frombits(magnitude) * 0x1p112)
+		}
+		wide[i] = uint32(half&0x8000)<<16 | magnitude
+	}
+	return to, nil
+}
+
+func millisecondsToDays(from values, s *scratch, _ func(string)) (values, error) {
+	to := s.fixed(from.n, 4)
+	days := pool.As[int32](to.data)
+	for i, milliseconds := range pool.As[int64](from.data) {
+		if days[i] = int32(milliseconds / 86400e3); int64(days[i])*86400e3 != milliseconds {
+			return to, fmt.Errorf("the date64 value %d is not a whole day, which Parquet's dates must be", milliseconds)
+		}
+	}
+	return to, nil
+}
+
+func secondsToMilliseconds(from values, s *scratch, _ func(string)) (values, error) {
+	to := s.fixed(from.n, 8)
+	milliseconds := pool.As[int64](to.data)
+	for i, seconds := range pool.As[int64](from.data) {
+		if milliseconds[i] = seconds * 1000; milliseconds[i]/1000 != seconds {
+			return to, fmt.Errorf("the timestamp of %d seconds is too large for Parquet's milliseconds", seconds)
+		}
+	}
+	return to, nil
+}
+
+// toInt96 writes the nanoseconds of the day, then the Julian day.
+func toInt96(from values, s *scratch, warn func(string)) (values, error) {
+	const day, julianDayOf1970 = 86400e9, 2440588
+	to := s.fixed(from.n, 12)
+	fine := false
+	for i, instant := range pool.As[int64](from.data) {
+		days, nanoseconds := instant/day, instant%day
+		if nanoseconds < 0 {
+			days, nanoseconds = days-1, nanoseconds+day
+		}
+		binary.LittleEndian.PutUint64(to.data[12*i:], uint64(nanoseconds))
+		binary.LittleEndian.PutUint32(to.data[12*i+8:], uint32(days+julianDayOf1970))
+		fine = fine || nanoseconds%1000 != 0
+	}
+	if fine {
+		warn("has nanoseconds, which are stored (as INT96), though Spark and DuckDB show only microseconds")
+	}
+	return to, nil
+}
+
+// narrowDecimals keeps the low bytes: as an integer of 4 or 8, or as 16 big-endian ones.
+func narrowDecimals(width int) conversion {
+	return func(from values, s *scratch, _ func(string)) (values, error) {
+		to := s.fixed(from.n, width)
+		for i := range from.n {
+			wide, narrow := from.at(i), to.at(i)
+			sign := byte(int8(wide[width-1]) >> 7)
+			if slices.ContainsFunc(wide[width:], func(b byte) bool { return b != sign }) {
+				return to, errors.New("a decimal has more digits than its precision")
+			}
+			if copy(narrow, wide); width == 16 {
+				slices.Reverse(narrow)
+			}
+		}
+		return to, nil
+	}
+}
+
+func spellDecimals(scale int32) conversion {
+	return func(from values, s *scratch, _ func(string)) (values, error) {
+		modulus := new(big.Int).Lsh(big.NewInt(1), uint(8*from.width))
+		return s.collect(from.n, func(i int) []byte {
+			stored := slices.Clone(from.at(i))
+			slices.Reverse(stored)
+			sign, magnitude := "", new(big.Int).SetBytes(stored)
+			if int8(stored[0]) < 0 {
+				sign, magnitude = "-", magnitude.Sub(modulus, magnitude)
+			}
+			digits := magnitude.String()
+			switch {
+			case scale == 0:
+				return []byte(sign + digits)
+			case scale < 0 || scale > 76:
+				return fmt.Appendf(nil, "%s%sE%+d", sign, digits, -int64(scale))
+			}
+			digits = strings.Repeat("0", max(0, int(scale)+1-len(digits))) + digits
+			point := len(digits) - int(scale)
+			return []byte(sign + digits[:point] + "." + digits[point:])
+		})
+	}
+}
+
+// spellTimes writes ISO 8601, with all the digits of the unit.
+func spellTimes(unit arrow.TimeUnit) conversion {
+	perSecond := int64(1e9 / unit.Multiplier())
+	return func(from values, s *scratch, _ func(string)) (values, error) {
+		var text []byte
+		return s.collect(from.n, func(i int) []byte {
+			ticks := int64(int32(binary.LittleEndian.Uint32(from.at(i))))
+			if from.width == 8 {
+				ticks = int64(binary.LittleEndian.Uint64(from.at(i)))
+			}
+			if text = text[:0]; ticks < 0 {
+				text, ticks = append(text, '-'), -ticks
+			}
+			seconds := ticks / perSecond
+			text = fmt.Appendf(text, "%02d:%02d:%02d", seconds/3600, seconds/60%60, seconds%60)
+			if unit != arrow.Second {
+				text = fmt.Appendf(text, ".%0*d", 3*int(unit), ticks%perSecond)
+			}
+			return text
+		})
+	}
+}

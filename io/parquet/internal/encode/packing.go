@@ -1,0 +1,161 @@
+package encode
+
+import (
+	"encoding/binary"
+	"math/bits"
+)
+
+// Each function here appends to a buffer that already has room for its result and 8 bytes more.
+
+// appendPacked packs numbers of up to 56 bits, lowest bit first.
+func appendPacked[T uint8 | uint16 | uint64](dst []byte, numbers []T, width uint) []byte {
+	at, room := uint(len(dst)), dst[:cap(dst)]
+	var pending uint64
+	var count uint
+	if width <= 14 {
+		for ; len(numbers) >= 4; numbers = numbers[4:] {
+			low := uint64(numbers[0]) | uint64(numbers[1])<<(width&63)
+			high := uint64(numbers[2]) | uint64(numbers[3])<<(width&63)
+			pending |= (low | high<<(2*width&63)) << (count & 63)
+			binary.LittleEndian.PutUint64(room[at:], pending)
+			count += 4 * width
+			at, pending, count = at+count>>3, pending>>(count&56), count&7
+		}
+	}
+	for _, value := range numbers {
+		pending |= uint64(value) << (count & 63)
+		binary.LittleEndian.PutUint64(room[at:], pending)
+		count += width
+		at, pending, count = at+count>>3, pending>>(count&56), count&7
+	}
+	return room[:at+(count+7)>>3]
+}
+
+// hybridBound is room for n numbers of up to 16 bits.
+func hybridBound(n int) int { return 2*n + n/4 + 64 }
+
+func appendRun(dst []byte, value uint16, n int, width uint) []byte {
+	dst = append(binary.AppendUvarint(dst, uint64(n)<<1), byte(value))
+	if width > 8 {
+		dst = append(dst, byte(value>>8))
+	}
+	return dst
+}
+
+// appendHybrid writes the format's mix of repeated values and groups of 8 bit-packed ones.
+func appendHybrid[T uint8 | uint16](dst []byte, numbers []T, width uint) []byte {
+	// A shorter run would take more bytes than it saves.
+	shortest := max(8, 32/int(width))
+	packFrom := 0
+	for at := 0; at+shortest <= len(numbers); {
+		value, end := numbers[at], at+1
+		if numbers[at+7] == value && numbers[at+4] == value {
+			for end < len(numbers) && numbers[end] == value {
+				end++
+			}
+		}
+		if end-at < shortest {
+			at += 8
+			continue
+		}
+		dst = appendRun(appendGroups(dst, numbers[packFrom:at], width), uint16(value), end-at, width)
+		at, packFrom = end, end
+	}
+	return appendGroups(dst, numbers[packFrom:], width)
+}
+
+func appendGroups[T uint8 | uint16](dst []byte, numbers []T, width uint) []byte {
+	// Some readers take no more than parquet-mr writes.
+	const mostGroups = 63
+	for len(numbers) > 0 {
+		n := min(len(numbers), 8*mostGroups)
+		groups := (n + 7) / 8
+		end := len(dst) + 1 + groups*int(width)
+		dst = appendPacked(append(dst, byte(groups<<1|1)), numbers[:n], width)
+		clear(dst[len(dst):end])
+		dst, numbers = dst[:end], numbers[n:]
+	}
+	return dst
+}
+
+// The shape of DELTA_BINARY_PACKED, as parquet-mr writes it.
+const (
+	deltaBlock     = 128
+	deltaMiniblock = 32
+)
+
+// blockDeltas fills dst with the steps between the numbers, less the least step, which it returns.
+func blockDeltas[T int32 | int64](dst *[deltaBlock]uint64, numbers []T) (least int64) {
+	least = int64(numbers[1]) - int64(numbers[0])
+	steps := dst[:len(numbers)-1]
+	previous := int64(numbers[0])
+	for i, value := range numbers[1:] {
+		step := int64(value) - previous
+		steps[i], least, previous = uint64(step), min(least, step), int64(value)
+	}
+	for i := range steps {
+		steps[i] -= uint64(least)
+	}
+	clear(dst[len(steps):])
+	return least
+}
+
+func widthOf(numbers []uint64) uint {
+	var all uint64
+	for _, value := range numbers {
+		all |= value
+	}
+	return uint(bits.Len64(all))
+}
+
+// appendDeltas writes DELTA_BINARY_PACKED, for numbers that [deltasFit].
+func appendDeltas[T int32 | int64](dst []byte, numbers []T) []byte {
+	dst = binary.AppendUvarint(binary.AppendUvarint(dst, deltaBlock), deltaBlock/deltaMiniblock)
+	dst = binary.AppendVarint(binary.AppendUvarint(dst, uint64(len(numbers))), int64(numbers[0]))
+	var steps [deltaBlock]uint64
+	for len(numbers) > 1 {
+		n := min(len(numbers)-1, deltaBlock)
+		dst = binary.AppendVarint(dst, blockDeltas(&steps, numbers[:n+1]))
+		widths := len(dst)
+		dst = append(dst, make([]byte, deltaBlock/deltaMiniblock)...)
+		for i := 0; i*deltaMiniblock < n; i++ {
+			miniblock := steps[i*deltaMiniblock:][:deltaMiniblock]
+			width := widthOf(miniblock)
+			if dst[widths+i] = byte(width); width > 0 {
+				dst = appendPacked(dst, miniblock, width)
+			}
+		}
+		numbers = numbers[n:]
+	}
+	return dst
+}
+
+// deltasFit reports whether no step wraps around, on which readers differ, or takes over 56 bits.
+func deltasFit[T int32 | int64](numbers []T, width int) bool {
+	least, greatest, _ := extremes(numbers)
+	return bits.Len64(uint64(int64(greatest)-int64(least))) <= min(8*width-2, 55)
+}
+
+// deltaBits estimates the bits that a number takes as a delta, from 8 blocks.
+func deltaBits[T int32 | int64](numbers []T) float64 {
+	const samples = 8
+	var steps [deltaBlock]uint64
+	var total uint
+	for i := range samples {
+		blockDeltas(&steps, numbers[i*(len(numbers)-deltaBlock-1)/samples:][:deltaBlock+1])
+		total += widthOf(steps[:])
+	}
+	return float64(total)/samples + 0.5
+}
+
+// appendPlain writes the PLAIN encoding of any type but boolean.
+func appendPlain(dst []byte, v values) []byte {
+	if v.width > 0 {
+		return append(dst, v.data...)
+	}
+	for i := range v.n {
+		value := v.at(i)
+		dst = append(binary.LittleEndian.AppendUint32(dst, uint32(len(value))), value...)
+	}
+	return dst
+}

@@ -1,0 +1,197 @@
+package encode
+
+import (
+	"bytes"
+	"encoding/binary"
+	"hash/crc32"
+	"math"
+	"math/bits"
+
+	format "github.com/xitongsys/parquet-go/parquet"
+
+	"github.com/range2height/range2height/io/parquet/internal/codec"
+	"github.com/range2height/range2height/io/parquet/internal/compact"
+	"github.com/range2height/range2height/io/parquet/internal/pool"
+)
+
+// A page of numbers this long stays in a core's cache while it is compressed.
+const (
+	pageLevels = 32 << 10
+	pageBytes  = 1 << 20
+)
+
+// Pages are encoded pages of one leaf: all of a column chunk, or a part.
+type Pages struct {
+	// Bytes are valid until Release.
+	Bytes []byte
+
+	leaf *Leaf
+	// dictionarySize is the stored size of the dictionary page that comes first, if any.
+	dictionarySize int
+	size           int64 // before compression
+	encoding       format.Encoding
+	pages          []page
+}
+
+// page describes a data page.
+type page struct {
+	stored, levels, rows, nulls int
+	bounds
+}
+
+// Release frees Bytes.
+func (p *Pages) Release() {
+	pool.Put(p.Bytes)
+	p.Bytes = nil
+}
+
+// choose picks the encoding that should take the fewest bytes, among those that Spark 3.5 reads.
+func (leaf *Leaf) choose(v values, mayIndex bool, s *scratch) (format.Encoding, dictionary) {
+	physical := leaf.element.GetType()
+	if physical == format.Type_BOOLEAN || v.n == 0 {
+		return format.Encoding_PLAIN, dictionary{}
+	}
+	// A codec takes about 0.6 of the plain size, for values that repeat enough to be in question.
+	plainBits := 0.6 * 8 * float64(v.plainSize()) / float64(v.n)
+	encoding, leastBits := format.Encoding_PLAIN, plainBits
+	if v.n > 8*deltaBlock {
+		var size float64
+		switch {
+		case physical == format.Type_INT32 && deltasFit(pool.As[int32](v.data), 4):
+			size = deltaBits(pool.As[int32](v.data))
+		case physical == format.Type_INT64 && deltasFit(pool.As[int64](v.data), 8):
+			size = deltaBits(pool.As[int64](v.data))
+		}
+		if size > 0 && size < 7*float64(v.width) {
+			encoding, leastBits = format.Encoding_DELTA_BINARY_PACKED, size
+		}
+	}
+	if !mayIndex {
+		return encoding, dictionary{}
+	}
+	if distinct := estimateDistinct(v, s); distinct < maxEntries && math.Log2(distinct)+plainBits*distinct/float64(v.n) < leastBits {
+		if d, ok := newDictionary(v, min(v.n/2+1, maxEntries), s); ok {
+			return format.Encoding_RLE_DICTIONARY, d
+		}
+	}
+	return encoding, dictionary{}
+}
+
+// encode makes at least one page, even of no rows.
+func (leaf *Leaf) encode(v values, l levels, startsChunk bool, s *scratch) (*Pages, error) {
+	if v.plainSize() > maxBytes {
+		return nil, errTooLarge
+	}
+	encoding, d := leaf.choose(v, startsChunk, s)
+	out := &Pages{leaf: leaf, encoding: encoding}
+	var entryBounds bounds
+	if d.indices != nil {
+		entries, err := s.pick(v, d.firsts)
+		if err != nil {
+			return nil, err
+		}
+		entryBounds = leaf.order.bounds(entries)
+		out.dictionarySize = out.add(appendPlain(borrow[byte](s, entries.plainSize())[:0], entries), 2*v.n, &format.PageHeader{
+			Type:                 format.PageType_DICTIONARY_PAGE,
+			DictionaryPageHeader: &format.DictionaryPageHeader{NumValues: int32(entries.n), Encoding: format.Encoding_PLAIN},
+		})
+	}
+	var body []byte
+	defer func() { pool.Put(body) }()
+	for start, first := 0, 0; start < l.n || out.pages == nil; {
+		p := leaf.cut(l, start, v.slice(first, v.n), d.indices != nil)
+		held := v.slice(first, first+p.levels-p.nulls)
+		room := 3 * hybridBound(p.levels)
+		if d.indices == nil {
+			room += held.plainSize() + 512 // Deltas are padded to a miniblock.
+		}
+		body = leaf.appendLevels(pool.Grow(body[:0], room), l, start, p.levels)
+		if d.indices == nil {
+			p.bounds, body = leaf.order.bounds(held), leaf.appendValues(body, held, encoding)
+		} else {
+			width := max(1, bits.Len(uint(len(d.firsts)-1)))
+			body = appendHybrid(append(body, byte(width)), d.indices[first:][:held.n], uint(width))
+			if held.n > 0 {
+				p.bounds = entryBounds // A page's bounds need not be tight.
+			}
+		}
+		header := format.DataPageHeader{
+			NumValues: int32(p.levels), Encoding: encoding,
+			DefinitionLevelEncoding: format.Encoding_RLE, RepetitionLevelEncoding: format.Encoding_RLE,
+		}
+		if held.n == 0 && d.indices == nil {
+			header.Encoding = format.Encoding_PLAIN
+		}
+		start, first = start+p.levels, first+held.n
+		p.stored = out.add(body, len(body)*(l.n-start)/max(1, p.levels), &format.PageHeader{Type: format.PageType_DATA_PAGE, DataPageHeader: &header})
+		out.pages = append(out.pages, p)
+	}
+	return out, nil
+}
+
+// cut sizes the page that starts at a level, and ends with a row. Rest are the values from there on.
+func (leaf *Leaf) cut(l levels, start int, rest values, indexed bool) page {
+	p := page{levels: min(l.n-start, pageLevels)}
+	for !indexed && p.levels > 1 && rest.slice(0, min(p.levels, rest.n)).plainSize() > pageBytes {
+		p.levels /= 2
+	}
+	if p.rows = p.levels; l.repetitions != nil {
+		for start+p.levels < l.n && l.repetitions[start+p.levels] != 0 {
+			p.levels++
+		}
+		p.rows = bytes.Count(l.repetitions[start:][:p.levels], []byte{0})
+	}
+	if l.definitions != nil {
+		p.nulls = p.levels - bytes.Count(l.definitions[start:][:p.levels], []byte{leaf.maxDefinition})
+	}
+	return p
+}
+
+func (leaf *Leaf) appendLevels(dst []byte, l levels, start, n int) []byte {
+	add := func(levels []uint8, most uint8) {
+		if most == 0 {
+			return
+		}
+		at, width := len(dst), uint(bits.Len8(most))
+		if dst = append(dst, 0, 0, 0, 0); levels != nil {
+			dst = appendHybrid(dst, levels[start:][:n], width)
+		} else if n > 0 {
+			dst = appendRun(dst, uint16(most), n, width)
+		}
+		binary.LittleEndian.PutUint32(dst[at:], uint32(len(dst)-at-4))
+	}
+	add(l.repetitions, leaf.maxRepetition)
+	add(l.definitions, leaf.maxDefinition)
+	return dst
+}
+
+func (leaf *Leaf) appendValues(dst []byte, v values, encoding format.Encoding) []byte {
+	switch {
+	case v.n == 0:
+		return dst
+	case leaf.element.GetType() == format.Type_BOOLEAN:
+		return appendPacked(dst, v.data, 1)
+	case encoding == format.Encoding_PLAIN:
+		return appendPlain(dst, v)
+	case v.width == 4:
+		return appendDeltas(dst, pool.As[int32](v.data))
+	}
+	return appendDeltas(dst, pool.As[int64](v.data))
+}
+
+// add compresses a page and appends it, and returns its stored size. About so many more bytes will follow.
+func (p *Pages) add(body []byte, more int, header *format.PageHeader) int {
+	room := pool.Get(codec.Bound(len(body)))
+	defer pool.Put(room)
+	stored := codec.Compress(p.leaf.codec, room, body)
+	header.UncompressedPageSize, header.CompressedPageSize = int32(len(body)), int32(len(stored))
+	header.Crc = new(int32(crc32.ChecksumIEEE(stored)))
+	encoded := compact.Marshal(header)
+	size := len(encoded) + len(stored)
+	if cap(p.Bytes)-len(p.Bytes) < size {
+		p.Bytes = pool.Grow(p.Bytes, size+int(1.02*float64(more)*float64(size)/float64(len(body)+len(encoded))))
+	}
+	p.Bytes = append(append(p.Bytes, encoded...), stored...)
+	p.size += int64(len(encoded) + len(body))
+	return size
+}

@@ -1,0 +1,118 @@
+// Package parquet reads and writes Apache Parquet files.
+//
+// [Open] gives a [Reader], which decodes only the columns that a run asks for.
+// [Reader.NewCopier] writes the same file with more columns, by copying its
+// column chunks byte for byte. [NewWriter] encodes records from any source.
+package parquet
+
+import (
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/apache/arrow/go/v17/arrow"
+
+	"github.com/range2height/range2height/io/parquet/internal/decode"
+	"github.com/range2height/range2height/io/parquet/internal/footer"
+	"github.com/range2height/range2height/io/parquet/internal/keys"
+	"github.com/range2height/range2height/io/parquet/internal/pool"
+	"github.com/range2height/range2height/io/table"
+)
+
+const (
+	defaultBatchRows = 128 << 10
+	// batchBytes is the decoded size above which a batch gets fewer rows.
+	batchBytes = 32 << 20
+	// readAheadBytes is shared by the leaves that are read, within these bounds for each.
+	readAheadBytes             = 16 << 20
+	minReadAhead, maxReadAhead = 32 << 10, 2 << 20
+)
+
+// Reader reads a Parquet file. It implements [table.Reader].
+type Reader struct {
+	file   *footer.File
+	schema *arrow.Schema
+
+	// decoded are the columns that batches decode. The plan's columns are positions in it.
+	decoded []int
+	plan    table.Plan
+	options decode.Options
+
+	group     *rowGroup // the one being cut into batches
+	nextGroup int
+}
+
+// Open reads the footer of a file of the given size. Batches read src concurrently.
+func Open(src io.ReaderAt, size int64) (*Reader, error) {
+	file, err := footer.Read(src, size)
+	if err != nil {
+		return nil, err
+	}
+	fields := make([]arrow.Field, len(file.Schema.Columns))
+	for i, column := range file.Schema.Columns {
+		fields[i] = column.Field
+	}
+	metadata := keys.ToArrow(file.Pairs)
+	return &Reader{file: file, schema: arrow.NewSchema(fields, &metadata), options: decode.Options{Source: src}}, nil
+}
+
+// Schema has a field for each top-level column. One that can be copied but not
+// decoded has the null type.
+func (r *Reader) Schema() *arrow.Schema { return r.schema }
+
+// Start fails, naming the column, if the plan needs one that cannot be decoded.
+func (r *Reader) Start(plan table.Plan) (*arrow.Schema, error) {
+	r.plan, r.options.Allocator = plan, plan.Allocator
+	if plan.BatchRows <= 0 {
+		r.plan.BatchRows = defaultBatchRows
+	}
+	if plan.Values {
+		for i := range r.schema.NumFields() {
+			r.decoded = append(r.decoded, i)
+		}
+	} else {
+		r.decoded = slices.Compact(slices.Sorted(slices.Values(slices.Concat(plan.Numbers, plan.Labels))))
+		r.plan.Numbers, r.plan.Labels = positions(plan.Numbers, r.decoded), positions(plan.Labels, r.decoded)
+		// No array leaves its batch, so their memory is reused.
+		r.options.Allocator, r.options.Dictionaries = pool.Allocator{}, true
+	}
+	leaves := 0
+	for _, i := range r.decoded {
+		column := r.file.Schema.Columns[i]
+		if column.Err != nil {
+			return nil, fmt.Errorf("column %.80q cannot be decoded: %w", column.Field.Name, column.Err)
+		}
+		leaves += len(column.Leaves)
+	}
+	r.options.ReadAhead = min(max(readAheadBytes/max(leaves, 1), minReadAhead), maxReadAhead)
+	return r.schema, nil
+}
+
+func positions(columns, among []int) []int {
+	found := make([]int, len(columns))
+	for i, column := range columns {
+		found[i], _ = slices.BinarySearch(among, column)
+	}
+	return found
+}
+
+// Next returns the next batch, or io.EOF. A batch lies within one row group,
+// and a row group with no rows gives an empty one.
+func (r *Reader) Next() (table.Batch, error) {
+	if r.group == nil || r.group.cut == r.group.batches {
+		if r.nextGroup == len(r.file.Groups) {
+			return nil, io.EOF
+		}
+		r.group.release()
+		r.group = r.newRowGroup(r.nextGroup)
+		r.nextGroup++
+	}
+	return r.group.nextBatch(), nil
+}
+
+// Close frees what the reader holds, but does not close its source.
+func (r *Reader) Close() error {
+	r.group.release()
+	r.group = nil
+	return nil
+}
