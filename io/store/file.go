@@ -2,6 +2,7 @@ package store
 
 import (
 	"errors"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -14,7 +15,36 @@ type fileSink struct {
 	replace bool
 	// folders have entries that must be durable before the file is.
 	folders []string
+	// size counts the bytes up to smallFile, and bulk takes those after them.
+	size int
+	bulk bulkWriter
 }
+
+// smallFile is the size up to which nothing beats a plain write.
+const smallFile = 4 << 20
+
+// bulkWriter appends to a large file.
+type bulkWriter interface {
+	io.Writer
+	// flush ends the writing, short of a sync.
+	flush() error
+	// close frees the writer, but leaves the file open.
+	close()
+}
+
+// blockWriter is a bulkWriter whose memory can be read into, which saves a copy.
+type blockWriter interface {
+	// room returns where the next bytes go, and filled says how many came.
+	room() ([]byte, error)
+	filled(n int)
+}
+
+// cachedWriter is plain writing.
+type cachedWriter struct{ file *os.File }
+
+func (w cachedWriter) Write(p []byte) (int, error) { return w.file.Write(p) }
+func (cachedWriter) flush() error                  { return nil }
+func (cachedWriter) close()                        {}
 
 // createFile starts the file target. old describes the one it replaces, or is nil.
 func createFile(target string, old fs.FileInfo, replace bool) (sink, error) {
@@ -44,9 +74,33 @@ func createFile(target string, old fs.FileInfo, replace bool) (sink, error) {
 	return &fileSink{file: file, target: target, replace: replace, folders: folders}, nil
 }
 
-func (f *fileSink) Write(p []byte) (int, error) { return f.file.Write(p) }
+func (f *fileSink) Write(p []byte) (int, error) {
+	if f.bulk != nil {
+		return f.bulk.Write(p)
+	}
+	n, err := f.file.Write(p[:min(len(p), smallFile-f.size)])
+	if f.size += n; err != nil || n == len(p) {
+		return n, err
+	}
+	f.bulk = bulkWriterFor(f.file, smallFile)
+	rest, err := f.bulk.Write(p[n:])
+	return n + rest, err
+}
+
+func (f *fileSink) closeBulk() {
+	if f.bulk != nil {
+		f.bulk.close()
+		f.bulk = nil
+	}
+}
 
 func (f *fileSink) commit() (Info, error) {
+	if f.bulk != nil {
+		if err := f.bulk.flush(); err != nil {
+			return Info{}, err
+		}
+		f.closeBulk()
+	}
 	if err := f.file.Sync(); err != nil {
 		return Info{}, err
 	}
@@ -70,6 +124,7 @@ func (f *fileSink) commit() (Info, error) {
 }
 
 func (f *fileSink) abort() {
+	f.closeBulk()
 	// What cannot be removed now is left to a sweep.
 	_ = f.file.Close()
 	_ = os.Remove(f.file.Name())

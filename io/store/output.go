@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"io/fs"
@@ -61,11 +62,69 @@ func (out *Output) ReadFrom(src io.Reader) (int64, error) {
 	if err := out.usable(); err != nil {
 		return 0, err
 	}
-	buffer := copyBuffers.Get().(*[256 << 10]byte)
-	defer copyBuffers.Put(buffer)
-	n, err := io.CopyBuffer(struct{ io.Writer }{out}, src, buffer[:])
+	if section, ok := src.(*io.SectionReader); ok {
+		if download, path := downloadOf(section); download != nil {
+			defer download.close()
+			n, err := out.copy(download)
+			_, _ = section.Seek(n, io.SeekCurrent) // Forwards, which cannot fail.
+			out.err = failure("read", path, err)
+			return n, out.err
+		}
+	}
+	n, err := out.copy(src)
 	out.err = err
 	return n, err
+}
+
+// downloadOf returns a single request for what is left of a section of an object,
+// or nil where the section is of something else or is best read ahead of.
+func downloadOf(section *io.SectionReader) (_ *download, path string) {
+	outer, start, size := section.Outer()
+	in, ok := outer.(*Input)
+	if !ok {
+		return nil, ""
+	}
+	src, ok := in.src.(*object)
+	read, _ := section.Seek(0, io.SeekCurrent)
+	if !ok || start < 0 || size-read < minWindow {
+		return nil, ""
+	}
+	return src.section(start+read, start+size), in.info.Path
+}
+
+func (out *Output) copy(src io.Reader) (total int64, err error) {
+	buffer := copyBuffers.Get().(*[256 << 10]byte)
+	defer copyBuffers.Put(buffer)
+	for err == nil {
+		var n int
+		n, err = out.copyOnce(src, buffer[:])
+		total += int64(n)
+	}
+	if err == io.EOF {
+		err = nil
+	}
+	return total, err
+}
+
+// copyOnce passes on one read, which goes through the buffer only if it must.
+func (out *Output) copyOnce(src io.Reader, buffer []byte) (int, error) {
+	if err := out.usable(); err != nil {
+		return 0, err
+	}
+	if file, ok := out.dst.(*fileSink); ok {
+		if blocks, ok := file.bulk.(blockWriter); ok {
+			room, err := blocks.room()
+			if err != nil {
+				return 0, failure("write", out.path, err)
+			}
+			n, err := src.Read(room)
+			blocks.filled(n)
+			return n, err
+		}
+	}
+	n, readErr := src.Read(buffer)
+	n, err := out.Write(buffer[:n])
+	return n, cmp.Or(err, readErr)
 }
 
 // Commit makes the output durable and then visible under its name. If it fails,

@@ -20,6 +20,8 @@ type Store struct {
 	// Stdin and Stdout are what "-" means. Nil means the process's own.
 	Stdin  io.Reader
 	Stdout io.Writer
+
+	objects objects
 }
 
 // Info describes a file or a folder.
@@ -49,6 +51,9 @@ type backend interface {
 }
 
 func (s *Store) backend(path string) backend {
+	if isS3(path) {
+		return &s.objects
+	}
 	return local{s.Stdin, s.Stdout}
 }
 

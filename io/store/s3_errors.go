@@ -1,0 +1,98 @@
+package store
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net"
+	"net/http"
+	"strings"
+
+	"github.com/aws/smithy-go"
+	smithyhttp "github.com/aws/smithy-go/transport/http"
+)
+
+// refusal is an answer of the server's that is no success.
+type refusal struct {
+	status       int
+	code, region string
+}
+
+func (r *refusal) Error() string {
+	answer := strings.TrimSpace(fmt.Sprintf("S3 answered %d %s", r.status, r.code))
+	switch {
+	case r.code == "NoSuchBucket":
+		return "there is no such bucket"
+	case r.code == "NoSuchUpload":
+		return "its upload was aborted, perhaps by another run on the same output"
+	case r.status == http.StatusNotFound:
+		return "there is no such object"
+	case r.status == http.StatusForbidden:
+		return answer + ": check the credentials and what they may do"
+	case r.region != "" && (r.status/100 == 3 || r.status == http.StatusBadRequest):
+		return answer + ": the bucket's region, for AWS_REGION, is " + r.region
+	}
+	return answer
+}
+
+func (r *refusal) Is(target error) bool {
+	return target == fs.ErrNotExist && r.status == http.StatusNotFound ||
+		target == fs.ErrPermission && r.status == http.StatusForbidden
+}
+
+// statusOf returns the HTTP status of an explained error, or 0.
+func statusOf(err error) int {
+	if r, ok := errors.AsType[*refusal](err); ok {
+		return r.status
+	}
+	return 0
+}
+
+// word returns text that is a plain name, and nothing for any other.
+func word(text string) string {
+	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-"
+	if len(text) > 64 || strings.Trim(text, plain) != "" {
+		return ""
+	}
+	return text
+}
+
+// explain replaces an error of the SDK's. Its text is never passed on, since it
+// may hold the endpoint's password, a key that the server echoes, or the output
+// of a credential process.
+func explain(err error) error {
+	if err == nil {
+		return nil
+	}
+	if errors.Is(err, context.Canceled) {
+		return context.Canceled
+	}
+	if answer, ok := errors.AsType[*smithyhttp.ResponseError](err); ok && answer.Response != nil && answer.Response.Response != nil {
+		api, named := errors.AsType[smithy.APIError](err)
+		if status := answer.HTTPStatusCode(); named || status >= http.StatusMultipleChoices {
+			r := &refusal{status: status, region: word(answer.Response.Header.Get("X-Amz-Bucket-Region"))}
+			if named {
+				r.code = word(api.ErrorCode())
+			}
+			return r
+		}
+	}
+	if network, ok := errors.AsType[*net.OpError](err); ok {
+		return fmt.Errorf("cannot reach S3: %w", network)
+	}
+	if certificate, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
+		return fmt.Errorf("%w; a private authority goes in AWS_CA_BUNDLE", certificate)
+	}
+	if errors.Is(err, context.DeadlineExceeded) {
+		return context.DeadlineExceeded
+	}
+	if slow, ok := errors.AsType[interface {
+		error
+		Timeout() bool
+	}](err); ok && slow.Timeout() {
+		return errors.New("S3 stopped answering")
+	}
+	return errors.New("no valid answer came from S3: check the connection, AWS_ENDPOINT_URL, AWS_REGION and the credentials")
+}

@@ -1,0 +1,245 @@
+package store
+
+import (
+	"bytes"
+	"context"
+	"crypto/md5"
+	"crypto/rand"
+	"encoding/base64"
+	"errors"
+	"io/fs"
+	"net/http"
+	"time"
+
+	"github.com/aws/aws-sdk-go-v2/service/s3"
+	"github.com/aws/aws-sdk-go-v2/service/s3/types"
+	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
+)
+
+const (
+	firstPartSize = 8 << 20
+	maxParts      = 10_000
+	// uploading bounds the bytes on their way, though one part may always go.
+	uploading = 4 * firstPartSize
+	// grace is how long a request may go on after a cancellation, to leave no upload behind.
+	grace = 10 * time.Second
+	// tokenKey is metadata that tells our object from another writer's.
+	tokenKey = "range2height-upload"
+)
+
+// partSize doubles every 1,000 parts, so that S3's 10,000 hold 7.8 TiB. It stays
+// under S3's 5 GiB.
+func partSize(partsBefore int) int { return firstPartSize << (partsBefore / 1000) }
+
+// upload writes an object: in one request if it fits a part, and in parts otherwise.
+type upload struct {
+	location
+	ctx     context.Context
+	replace bool
+	token   string
+	part    []byte
+	size    int64
+
+	// The rest is set once a part is full.
+	id      *string
+	parts   []*types.CompletedPart
+	senders *errgroup.Group
+	sending context.Context
+	stop    context.CancelFunc
+	room    *semaphore.Weighted
+	spare   chan []byte
+}
+
+func (o *objects) create(ctx context.Context, path string, replace bool) (sink, error) {
+	l, err := o.locate(ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	if l.isFolder() {
+		return nil, errFolder
+	}
+	u := &upload{location: l, ctx: ctx, replace: replace, token: rand.Text()}
+	return u, u.checkFree()
+}
+
+// checkFree fails if the name must be free and is taken. Who may not read is left
+// to the condition on the write.
+func (u *upload) checkFree() error {
+	if u.replace {
+		return nil
+	}
+	_, err := u.head(u.ctx)
+	if err == nil {
+		return fs.ErrExist
+	}
+	return unlessOutOfReach(err)
+}
+
+func (u *upload) Write(p []byte) (int, error) {
+	written := 0
+	for written < len(p) {
+		size := partSize(len(u.parts))
+		if len(u.part) == size {
+			if err := u.sendPart(); err != nil {
+				return written, err
+			}
+			size = partSize(len(u.parts))
+			select {
+			case u.part = <-u.spare:
+			default:
+			}
+			if cap(u.part) < size {
+				u.part = make([]byte, 0, size)
+			}
+		}
+		n := min(len(p)-written, size-len(u.part))
+		u.part = append(u.part, p[written:][:n]...)
+		written, u.size = written+n, u.size+int64(n)
+	}
+	return written, nil
+}
+
+// lingering returns a context that outlives the upload's by a grace period.
+func (u *upload) lingering() (context.Context, func()) {
+	ctx, cancel := context.WithCancel(context.WithoutCancel(u.ctx))
+	stop := context.AfterFunc(u.ctx, func() { time.AfterFunc(grace, cancel) })
+	return ctx, func() { stop(); cancel() }
+}
+
+func (u *upload) start() error {
+	ctx, done := u.lingering()
+	defer done()
+	started, err := u.client.CreateMultipartUpload(ctx, &s3.CreateMultipartUploadInput{
+		Bucket: &u.bucket, Key: &u.key, Metadata: map[string]string{tokenKey: u.token},
+	})
+	if err != nil {
+		return explain(err)
+	}
+	if started.UploadId == nil {
+		return errors.New("the server started no upload")
+	}
+	u.id, u.room, u.spare = started.UploadId, semaphore.NewWeighted(uploading), make(chan []byte, uploading/firstPartSize)
+	u.sending, u.stop = context.WithCancel(u.ctx)
+	u.senders, u.sending = errgroup.WithContext(u.sending)
+	return nil
+}
+
+func checksum(data []byte) *string {
+	sum := md5.Sum(data)
+	return new(base64.StdEncoding.EncodeToString(sum[:]))
+}
+
+// sendPart hands the part to a goroutine.
+func (u *upload) sendPart() error {
+	if u.id == nil {
+		if err := u.start(); err != nil {
+			return err
+		}
+	}
+	if len(u.parts) == maxParts {
+		return errors.New("it is larger than an upload can be")
+	}
+	data, weight := u.part, int64(min(len(u.part), uploading))
+	if u.room.Acquire(u.sending, weight) != nil {
+		return context.Cause(u.sending)
+	}
+	part := &types.CompletedPart{PartNumber: new(int32(len(u.parts) + 1))}
+	u.parts, u.part = append(u.parts, part), nil
+	u.senders.Go(func() error {
+		defer u.room.Release(weight)
+		sent, err := u.client.UploadPart(u.sending, &s3.UploadPartInput{
+			Bucket: &u.bucket, Key: &u.key, UploadId: u.id, PartNumber: part.PartNumber,
+			Body: bytes.NewReader(data), ContentMD5: checksum(data),
+		})
+		if err != nil {
+			return explain(err)
+		}
+		part.ETag = sent.ETag
+		select {
+		case u.spare <- data[:0]:
+		default:
+		}
+		return nil
+	})
+	return nil
+}
+
+func (u *upload) commit() (Info, error) {
+	publish := u.put
+	if u.id != nil {
+		if err := u.sendPart(); err != nil {
+			return Info{}, err
+		}
+		if err := u.senders.Wait(); err != nil {
+			return Info{}, err
+		}
+		u.stop()
+		// Not every server heeds the condition, and an upload may take long.
+		if err := u.checkFree(); err != nil {
+			return Info{}, err
+		}
+		publish = u.complete
+	}
+	var ifNoneMatch *string
+	if !u.replace {
+		ifNoneMatch = new("*")
+	}
+	etag, err := publish(ifNoneMatch)
+	if statusOf(err) == http.StatusNotImplemented && !u.replace {
+		if err = u.checkFree(); err == nil {
+			etag, err = publish(nil)
+		}
+	}
+	// A request whose answer was lost succeeded, and its retry then fails.
+	if status := statusOf(err); status == http.StatusPreconditionFailed || status == http.StatusConflict || status == http.StatusNotFound {
+		head, headErr := u.head(u.ctx)
+		if headErr == nil && head.Metadata[tokenKey] == u.token {
+			etag, err = head.ETag, nil
+		} else if status == http.StatusPreconditionFailed || headErr == nil && !u.replace {
+			err = fs.ErrExist
+		}
+	}
+	return Info{Size: u.size, Version: versionOf(etag)}, err
+}
+
+func (u *upload) put(ifNoneMatch *string) (etag *string, err error) {
+	stored, err := u.client.PutObject(u.ctx, &s3.PutObjectInput{
+		Bucket: &u.bucket, Key: &u.key, IfNoneMatch: ifNoneMatch, Metadata: map[string]string{tokenKey: u.token},
+		Body: bytes.NewReader(u.part), ContentMD5: checksum(u.part),
+	})
+	if err != nil {
+		return nil, explain(err)
+	}
+	return stored.ETag, nil
+}
+
+func (u *upload) complete(ifNoneMatch *string) (etag *string, err error) {
+	var all types.CompletedMultipartUpload
+	for _, part := range u.parts {
+		all.Parts = append(all.Parts, *part)
+	}
+	stored, err := u.client.CompleteMultipartUpload(u.ctx, &s3.CompleteMultipartUploadInput{
+		Bucket: &u.bucket, Key: &u.key, UploadId: u.id, IfNoneMatch: ifNoneMatch, MultipartUpload: &all,
+	})
+	if err != nil {
+		return nil, explain(err)
+	}
+	// Some servers give an object another ETag from now on than in that answer.
+	if head, err := u.head(u.ctx); err == nil && head.Metadata[tokenKey] == u.token {
+		return head.ETag, nil
+	}
+	return stored.ETag, nil
+}
+
+func (u *upload) abort() {
+	if u.id == nil {
+		return
+	}
+	u.stop()
+	_ = u.senders.Wait()
+	ctx, done := u.lingering()
+	defer done()
+	// What cannot be aborted now is left to a sweep.
+	_, _ = u.client.AbortMultipartUpload(ctx, &s3.AbortMultipartUploadInput{Bucket: &u.bucket, Key: &u.key, UploadId: u.id})
+}
