@@ -188,7 +188,7 @@ func TestRefusals(t *testing.T) {
 // FuzzRead checks that nothing panics, that the sample's types fit the sample, and
 // that appending keeps each row.
 func FuzzRead(f *testing.F) {
-	for _, seed := range []string{clean, "sep=;\nT\nr;e\nkm;deg\n1.200,5;2\n", "# a b\n1 2\n3", "a,\"b\nc\"\r2026-03-01 10:00,true,\r", "\xff\xfea\x00\n\x00", "a  b c\n  m\n1 2\n"} {
+	for _, seed := range []string{clean, "sep=;\nT\nr;e\nkm;deg\n1.200,5;2\n", "# a b\n1 2\n3", "a,\"b\nc\"\r2026-03-01 10:00,true,\r", "\xff\xfea\x00\n\x00", "a  b c\n  m\n1 2\n", "#\"0"} {
 		f.Add(seed, false)
 	}
 	f.Fuzz(func(t *testing.T, text string, noHeader bool) {

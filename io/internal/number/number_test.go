@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -56,6 +57,18 @@ func holdAgainstStrconv(t *testing.T, cell, after string) (plain bool) {
 	if plain && (!valid || math.Float64bits(got) != math.Float64bits(want)) {
 		t.Fatalf("PlainFloat(%q) before %q = %v, want %v", cell, after, got, want)
 	}
+	for _, lineEnd := range []string{"\n", "\r\n"} {
+		before := strings.Repeat("7.", 17) + after
+		text, dst := []byte(before+cell+lineEnd+strings.Repeat("1", Window)), []float64{0, 42}
+		bounds := []uint32{uint32(len(before)), uint32(len(text) - Window)}
+		if PlainFloats(dst[:1], text, bounds, 1, '.') == 1 && !strings.HasSuffix(cell, "\r") {
+			var spelling Spelling
+			Format{Decimal: '.'}.Read([]byte(cell), &spelling)
+			if !valid || math.Float64bits(dst[0]) != math.Float64bits(want) || dst[1] != 42 || spelling.Code || !spelling.Survives(want) {
+				t.Fatalf("PlainFloats(%q) after %q = %v, want %v", cell, after, dst, want)
+			}
+		}
+	}
 	if got, ok := PlainInt(&window, len(cell)); ok && strconv.FormatInt(got, 10) != cell {
 		t.Fatalf("PlainInt(%q) before %q = %v", cell, after, got)
 	}
@@ -78,6 +91,28 @@ func TestRandomNumbersEqualStrconv(t *testing.T) {
 	}
 	if plain < count*3/4 {
 		t.Errorf("only %d of %d took the fast way", plain, count)
+	}
+}
+
+func TestPlainFloats(t *testing.T) {
+	for name, implementation := range map[string]func([]float64, []byte, []uint32, int, byte) int{"chosen": PlainFloats, "go": plainFloatsGo} {
+		for rows := range 40 {
+			text, want := []byte(strings.Repeat("x", 40+rows)), make([]float64, rows+2)
+			var bounds []uint32
+			for row := range rows {
+				want[row] = float64(row-20) / 8
+				bounds = append(bounds, uint32(len(text)))
+				text = append(text, strings.Replace(strconv.FormatFloat(want[row], 'f', -1, 64), ".", ",", 1)+";"...)
+				bounds = append(bounds, uint32(len(text)))
+				text = append(text, "1,5\n"...)
+			}
+			bounds = append(bounds, uint32(len(text)), uint32(len(text)+4))
+			text = append(text, "ERR;"+strings.Repeat(" ", Window)...)
+			got := make([]float64, rows+2)
+			if count := implementation(got[:rows+1], text, bounds, 2, ','); count != rows || !slices.Equal(got, want) {
+				t.Fatalf("%s: read %d of %d: %v", name, count, rows, got)
+			}
+		}
 	}
 }
 
@@ -115,22 +150,31 @@ func benchmarkValues() (values [4096]float64) {
 	return values
 }
 
-func BenchmarkPlainFloat(b *testing.B) {
+func BenchmarkPlainFloats(b *testing.B) {
 	for name, places := range map[string]int{"full": -1, "short": 2} {
 		var cells [4096]string
-		var windows [4096][Window]byte
+		text, bounds := make([]byte, Window), []uint32{Window}
 		for i, value := range benchmarkValues() {
 			cells[i] = strconv.FormatFloat(value, 'f', places, 64)
-			copy(windows[i][:], cells[i])
+			text = append(text, cells[i]+"\n"...)
+			bounds = append(bounds, uint32(len(text)))
 		}
-		b.Run(name+"/ours", func(b *testing.B) {
-			for i := 0; b.Loop(); i++ {
-				PlainFloat(&windows[i%4096], len(cells[i%4096]), '.')
-			}
-		})
+		text = append(text, make([]byte, Window)...)
+		var dst [len(cells)]float64
+		for way, implementation := range map[string]func([]float64, []byte, []uint32, int, byte) int{"chosen": PlainFloats, "go": plainFloatsGo} {
+			b.Run(name+"/"+way, func(b *testing.B) {
+				for b.Loop() {
+					for i := 0; i < len(dst); i++ {
+						i += implementation(dst[i:], text, bounds[i:], 1, '.')
+					}
+				}
+			})
+		}
 		b.Run(name+"/strconv", func(b *testing.B) {
-			for i := 0; b.Loop(); i++ {
-				_, _ = strconv.ParseFloat(cells[i%4096], 64)
+			for b.Loop() {
+				for i, cell := range cells {
+					dst[i], _ = strconv.ParseFloat(cell, 64)
+				}
 			}
 		})
 	}

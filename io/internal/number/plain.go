@@ -7,7 +7,7 @@ import (
 )
 
 // This file reads the numbers that programs write, eight digits at a time. It is
-// written by hand because strconv would take most of a run (see BenchmarkPlainFloat).
+// written by hand because strconv would take most of a run (see BenchmarkPlainFloats).
 
 // Window is how many bytes the plain readers may look at. Those past the end of
 // the cell can hold anything.
@@ -23,15 +23,17 @@ var powersOfTen = func() (powers [32]uint64) {
 	return powers
 }()
 
-// reciprocals[n] is 10^-n, cut off after 64 bits: mantissa × 2^exponent.
-var reciprocals = func() (table [32]struct {
-	mantissa uint64
-	exponent int
-}) {
-	for n := 1; n <= 19; n++ {
-		length := bits.Len64(powersOfTen[n])
-		table[n].mantissa, _ = bits.Div64(1<<(length-1), 0, powersOfTen[n])
-		table[n].exponent = -63 - length
+// reciprocal is a power of ten below 1, cut off after 64 bits. The exponent is
+// that of a float64, less 1, which its mantissa's leading bit adds.
+type reciprocal struct{ mantissa, exponent uint64 }
+
+// reciprocals[n] is 10^-n, which is 5^-n × 2^-n.
+var reciprocals = func() (table [32]reciprocal) {
+	table[0] = reciprocal{1 << 63, 1022 + 63}
+	for n, power := 1, uint64(5); n <= 27; n, power = n+1, 5*power {
+		length := bits.Len64(power)
+		table[n].mantissa, _ = bits.Div64(1<<(length-1), 0, power)
+		table[n].exponent = uint64(1022 + 63 - length - n)
 	}
 	return table
 }()
@@ -105,12 +107,12 @@ func PlainFloat(text *[Window]byte, size int, decimal byte) (float64, bool) {
 
 	// Eisel and Lemire's method. The true product is above this one by less than
 	// a unit, which changes the rounding only just below a half.
-	reciprocal := &reciprocals[places&31]
+	scale := &reciprocals[places&31]
 	shift := bits.LeadingZeros64(mantissa)
-	product, _ := bits.Mul64(mantissa<<(shift&63), reciprocal.mantissa)
+	product, _ := bits.Mul64(mantissa<<(shift&63), scale.mantissa)
 	top := product >> 63
 	product >>= top
-	exponent := uint64(reciprocal.exponent-shift+64+62+1022) + top
+	exponent := scale.exponent - uint64(shift) + top
 	return withSign(exponent<<52+(product>>9+1)>>1, sign), product&0x3ff != 0x1ff
 }
 

@@ -44,19 +44,28 @@ type Builder struct {
 // type is one of strings in which a value of any other type does not fit.
 func NewBuilder(kind Types, parser Parser, room int, allocator memory.Allocator) *Builder {
 	b := &Builder{kind: kind, parser: parser, allocator: allocator, room: room}
-	width := 8
-	switch kind {
-	case Date, String, Any:
-		width = 4
-	case Bool:
-		width = 1
-	}
-	b.values = b.buffer(width * (room + 1))
-	if kind == String || kind == Any {
+	b.values = b.buffer(b.size(room))
+	switch kind { // An allocator need not clear its memory.
+	case String, Any:
 		b.text = b.buffer(0)
 		cast[int32](b.values)[0] = 0
+	case Bool:
+		clear(b.values.Bytes())
 	}
 	return b
+}
+
+// size is the bytes of so many values, or of their offsets.
+func (b *Builder) size(rows int) int {
+	switch b.kind {
+	case Bool:
+		return (rows + 7) / 8
+	case Date:
+		return 4 * rows
+	case String, Any:
+		return 4 * (rows + 1)
+	}
+	return 8 * rows
 }
 
 func (b *Builder) buffer(size int) *memory.Buffer {
@@ -80,6 +89,7 @@ func (b *Builder) Release() {
 
 // Array returns the values. The caller releases it.
 func (b *Builder) Array() arrow.Array {
+	b.values.ResizeNoShrink(b.size(b.rows))
 	buffers := []*memory.Buffer{b.valid, b.values}
 	if b.text != nil {
 		b.text.ResizeNoShrink(int(cast[int32](b.values)[b.rows]))
@@ -151,15 +161,10 @@ func (b *Builder) appendFloats(grid *split.Grid, column int) int {
 
 // plainFloats fills dst from a row on, and returns the first row that is no plain number.
 func plainFloats(dst []float64, row int, grid *split.Grid, column int, mark byte) int {
-	for field := row*grid.Stride + column; row < len(dst); row, field = row+1, field+grid.Stride {
-		text, size := grid.Window(field)
-		value, ok := number.PlainFloat(text, size, mark)
-		if !ok {
-			break
-		}
-		dst[row] = value
+	if row == len(dst) {
+		return row
 	}
-	return row
+	return row + number.PlainFloats(dst[row:], grid.Text, grid.Bounds[row*grid.Stride+column:], grid.Stride, mark)
 }
 
 func (b *Builder) appendTimestamps(grid *split.Grid, column int) int {

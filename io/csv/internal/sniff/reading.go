@@ -35,10 +35,10 @@ type reading struct {
 }
 
 type line struct {
-	number                   int64
-	text                     []byte
-	lines, fields            int
-	blank, comment, unclosed bool
+	number         int64
+	text           []byte
+	lines, fields  int
+	blank, comment bool
 }
 
 func read(head []byte, number int64, final bool, syntax split.Syntax, opts Options) *reading {
@@ -49,7 +49,7 @@ func read(head []byte, number int64, final bool, syntax split.Syntax, opts Optio
 		if syntax.Cut(&record, head, final); record.Size == 0 || len(record.Text) > split.MaxRecord {
 			break
 		}
-		l := line{number: number, text: record.Text, lines: record.Lines, fields: record.Fields, unclosed: record.Unclosed}
+		l := line{number: number, text: record.Text, lines: record.Lines, fields: record.Fields}
 		l.blank = syntax.IsBlank(l.text)
 		l.comment = !l.blank && (syntax.IsComment(&record, false) || isRule(l.text))
 		r.lines, head, number = append(r.lines, l), head[record.Size:], number+int64(l.lines)
@@ -208,13 +208,13 @@ func (r *reading) score() float64 {
 	for _, l := range r.lines[from:] {
 		if l.isRow() {
 			rows++
-			if l.fields == r.width {
+			if l.fields == r.width || l.fields == len(r.names) && r.width > 1 {
 				regular++
 			}
 		}
 	}
 	score := float64(regular)/float64(max(rows, 1)) - r.clutter
-	if r.header >= 0 && len(r.names) >= r.used {
+	if r.hasPlainHeader() {
 		score += 0.5
 	}
 	switch {
@@ -230,6 +230,14 @@ func (r *reading) score() float64 {
 		score -= 0.3
 	}
 	return score
+}
+
+func (r *reading) hasPlainHeader() bool {
+	if r.header < 0 || len(r.names) < r.used {
+		return false
+	}
+	c := r.count(&r.lines[r.header])
+	return c.words == c.filled && (len(r.names) > 1 || !isCluttered(r.names[0].text))
 }
 
 // isFilled reports whether all of several records have a value in a column.

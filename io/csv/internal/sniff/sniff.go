@@ -148,7 +148,7 @@ func (r *reading) table() (*Table, error) {
 	} else if body == len(r.lines) {
 		return nil, errors.New("the file has comments but no table")
 	}
-	if r.header >= 0 && r.lines[r.header].unclosed {
+	if r.header >= 0 && r.cells(&r.lines[r.header]).Unclosed {
 		return nil, fmt.Errorf("line %d: a quote in the header is not closed", r.lines[r.header].number)
 	}
 	table.Names = unique(names)

@@ -1,5 +1,5 @@
-// Command gen writes the assembly of package split. It is a module of its own, so
-// that users of range2height do not depend on avo.
+// Command marks writes the assembly of package split. It is in a module of its own,
+// so that users of range2height do not depend on avo.
 package main
 
 import (
