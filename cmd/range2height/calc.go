@@ -1,0 +1,133 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/range2height/range2height/pipeline"
+	"github.com/range2height/range2height/solvers"
+)
+
+var errNoAnswer = errors.New("there is no answer")
+
+func newCalc() *cobra.Command {
+	var q question
+	var format string
+	command := &cobra.Command{
+		Use:   "calc",
+		Short: "Solve a few values, with all models side by side",
+		Long: `Given any two of range, elevation and height, solve for the third. Where a ray meets
+a height twice, the nearer is taken.
+
+A length L or an angle A is in metres or degrees unless it has a unit, as in 300km or
+10mrad. Each may be a list (1,2,5) or a span (start:step:stop). Lists must be equally
+long, and a single value repeats.`,
+		Example: `  range2height calc --range 300km --antenna-height 10 --elevation 0.5
+  range2height calc --range 200km --antenna-height 100 --elevation 0:0.1:5 --method crpl --format csv
+  range2height calc --height 1km --antenna-height 10 --elevation 2`,
+		Args: noArguments,
+	}
+	addGroup(command, "Values", func(flags *pflag.FlagSet) {
+		q.addFlags(flags, "", "", "")
+		parsed(flags, &q.heights, "height", series(pipeline.ParseLength), "the target's height `L` above the ground")
+		flags.StringVar(&format, "format", "table", "`NAME`: table, or csv or json at full precision")
+	})
+	completeWith(command, "format", "table", "csv", "json")
+	flags := addModelFlags(command, "all")
+	console := addConsole(command)
+
+	command.RunE = func(command *cobra.Command, _ []string) error {
+		n, err := checkQuestion(&q)
+		if err != nil {
+			return err
+		}
+		out := bufio.NewWriter(os.Stdout)
+		sheet, err := newSheet(strings.ToLower(format), out, &q, n)
+		if err != nil {
+			return err
+		}
+		given, err := flags.model(command.Context())
+		if err != nil {
+			return err
+		}
+		models, err := sideBySide(given, slices.Min(q.antennaHeights), console)
+		if err != nil {
+			return err
+		}
+		return calculate(command.Context(), &q, n, models, sheet, console)
+	}
+	return command
+}
+
+func checkQuestion(q *question) (int, error) {
+	given := 0
+	for _, list := range [][]float64{q.ranges, q.elevations, q.heights} {
+		if list != nil {
+			given++
+		}
+	}
+	if given != 2 {
+		return 0, usagef("give two of --range, --elevation and --height, and calc solves for the third")
+	}
+	if q.antennaHeights == nil {
+		return 0, usagef("give --antenna-height, which is 0 for an antenna on the ground")
+	}
+	return q.size()
+}
+
+func calculate(ctx context.Context, q *question, n int, models []namedModel, sheet *sheet, console *console) error {
+	const chunk = 1024
+	type shortfall struct {
+		unanswered, unconverged int64
+		first                   error
+	}
+	shortfalls := make([]shortfall, len(models))
+	sheet.begin(models)
+	for first := 0; first < n; first += chunk {
+		all := make([]answers, len(models))
+		for m, model := range models {
+			var err error
+			if all[m], err = q.answer(model.solver, first, min(chunk, n-first)); err != nil {
+				return err
+			}
+			for i, cause := range all[m].causes {
+				s := &shortfalls[m]
+				if cause != nil {
+					if s.unanswered++; s.first == nil {
+						s.first = cause
+					}
+				} else if all[m].Status[i] == solvers.NotConverged {
+					s.unconverged++
+				}
+			}
+		}
+		if err := errors.Join(ctx.Err(), sheet.write(models, all, first+chunk >= n)); err != nil {
+			return err
+		}
+	}
+
+	answered := false
+	for m, s := range shortfalls {
+		answered = answered || s.unanswered < int64(n)
+		if s.unanswered > 0 && n == 1 {
+			console.warn(fmt.Sprintf("%s: %v", models[m].Method, s.first))
+		} else if s.unanswered > 0 {
+			console.warn(fmt.Sprintf("%s has no answer for %s of the values; the first: %v", models[m].Method, grouped(s.unanswered), s.first))
+		}
+		if s.unconverged > 0 {
+			console.warn(fmt.Sprintf("%s: %s not_converged; a larger --max-iterations or --tolerance may mend that", models[m].Method, grouped(s.unconverged)))
+		}
+	}
+	if !answered {
+		return errNoAnswer
+	}
+	return nil
+}

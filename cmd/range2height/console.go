@@ -1,0 +1,118 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/range2height/range2height/pipeline"
+)
+
+// console is standard error: notes, warnings and, on a terminal, a progress bar.
+type console struct {
+	quiet bool
+	// unit is what progress counts, if not bytes.
+	unit  string
+	start time.Time
+	bar   *progressbar.ProgressBar
+}
+
+func addConsole(command *cobra.Command) *console {
+	c := &console{start: time.Now()}
+	command.Flags().BoolVarP(&c.quiet, "quiet", "q", false, "show only warnings and errors")
+	return c
+}
+
+func (c *console) attach(job *pipeline.Job) {
+	job.Notify, job.Warn, job.Progress = c.note, c.warn, c.progress()
+}
+
+func (c *console) note(message string) {
+	if !c.quiet {
+		c.print(message)
+	}
+}
+
+func (c *console) warn(message string) { c.print("warning: " + message) }
+
+func (c *console) print(message string) {
+	if c.bar != nil {
+		_ = c.bar.Clear()
+	}
+	fmt.Fprintln(os.Stderr, indented(message))
+}
+
+// progress is nil where no bar is wanted.
+func (c *console) progress() func(done, total int64) {
+	if c.quiet || !term.IsTerminal(int(os.Stderr.Fd())) {
+		return nil
+	}
+	return func(done, total int64) {
+		const patience = 200 * time.Millisecond
+		if c.bar == nil && time.Since(c.start) > patience {
+			c.bar = c.newBar(total)
+		}
+		if c.bar != nil && (total == 0 || done < total) {
+			_ = c.bar.Set64(done)
+		}
+	}
+}
+
+func (c *console) newBar(total int64) *progressbar.ProgressBar {
+	options := []progressbar.Option{
+		progressbar.OptionSetWriter(os.Stderr), progressbar.OptionThrottle(100 * time.Millisecond), progressbar.OptionSetWidth(24),
+		progressbar.OptionSetPredictTime(true), progressbar.OptionShowCount(), progressbar.OptionSetSpinnerChangeInterval(0),
+		progressbar.OptionShowBytes(c.unit == ""),
+	}
+	if c.unit != "" {
+		options = append(options, progressbar.OptionShowIts(), progressbar.OptionSetItsString(c.unit))
+	}
+	if total == 0 {
+		total = -1 // a spinner
+	}
+	return progressbar.NewOptions64(total, options...)
+}
+
+func (c *console) endProgress() {
+	if c.bar != nil {
+		_ = c.bar.Clear()
+		c.bar = nil
+	}
+}
+
+// indented sets a message's further lines off from its first.
+func indented(message string) string {
+	lines := strings.Split(message, "\n")
+	for i, line := range lines {
+		lines[i] = printable(line)
+	}
+	return strings.Join(lines, "\n  ")
+}
+
+// printable escapes what a terminal would obey instead of showing.
+func printable(text string) string {
+	var shown strings.Builder
+	for _, r := range text {
+		if strconv.IsGraphic(r) || r == '\t' {
+			shown.WriteRune(r)
+		} else {
+			shown.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
+		}
+	}
+	return shown.String()
+}
+
+// grouped spells a count with commas between its thousands.
+func grouped(n int64) string {
+	digits := strconv.FormatInt(n, 10)
+	for at := len(digits) - 3; at > 0; at -= 3 {
+		digits = digits[:at] + "," + digits[at:]
+	}
+	return digits
+}

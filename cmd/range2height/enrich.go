@@ -1,0 +1,131 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/range2height/range2height/pipeline"
+)
+
+func newEnrich() *cobra.Command {
+	var job pipeline.Job
+	command := &cobra.Command{
+		Use:   "enrich INPUT... -o OUTPUT",
+		Short: "Append a height to every record",
+		Long: `Append a height to every record of CSV, Parquet or Arrow files.
+
+An INPUT is a file, a folder, a quoted glob, s3://bucket/key, or - for standard input.
+The range, elevation and antenna height columns are found by their names, and their
+units are taken from those. A length L or an angle A is in metres or degrees unless it
+has a unit, as in 100ft or 10mrad. A row that cannot be solved stays, with a null.
+
+A folder goes to a folder, where a rerun does only what has changed.`,
+		Example: `  range2height enrich detections.csv -o heights.parquet
+  range2height enrich detections.csv -o heights.csv --antenna-height 100ft --add status,ground-range
+  range2height enrich lake/raw -o lake/enriched --antenna-height 30 --report run.json`,
+	}
+	addOutputFlags(command, &job.Output, "a file, a folder")
+	addGroup(command, "Output", func(flags *pflag.FlagSet) {
+		flags.BoolVar(&job.EscapeFormulas, "escape-formulas", false, "CSV: put an apostrophe before text that a spreadsheet would run")
+		flags.StringVar(&job.MaxInvalid, "max-invalid", "", "fail a file with more than `N` rows, or N% of them, that have no height")
+	})
+	addInputFlags(command, &job)
+	model := addModelFlags(command, "crpl; profile with --profile")
+	addColumnFlags(command, &job)
+	addTextFlags(command, &job)
+	addGroup(command, "Jobs", func(flags *pflag.FlagSet) {
+		flags.BoolVar(&job.KeepGoing, "keep-going", false, "carry on after a file has failed")
+		flags.BoolVar(&job.DryRun, "dry-run", false, "list what would be done, and do nothing")
+		flags.StringVar(&job.Shard, "shard", "", "`I/N`: do share I of N of the files, from 0")
+		flags.StringVar(&job.Report, "report", "", "write a JSON report to `FILE`, also on failure")
+		parsed(flags, &job.Workers, "workers", atLeast(1), "`N` workers (default: the cores)")
+		parsed(flags, &job.BatchRows, "batch-rows", atLeast(1), "`N` rows in a batch, and in a Parquet row group that is encoded (default 131072)")
+	})
+	console := addConsole(command)
+
+	command.RunE = func(command *cobra.Command, inputs []string) error {
+		job.Inputs = inputs
+		if err := cmp.Or(checkArguments(job), checkTerminal(job.Output), model.apply(&job.Settings)); err != nil {
+			return err
+		}
+		console.attach(&job)
+		report, err := pipeline.Run(command.Context(), job)
+		console.endProgress()
+		if job.DryRun {
+			return errors.Join(err, listPlan(job, report))
+		}
+		if err == nil || len(report.Files) > 1 {
+			summarise(console, report)
+		}
+		return withSwapHint(job, report, err)
+	}
+	return command
+}
+
+func checkArguments(job pipeline.Job) error {
+	switch n := len(job.Inputs); {
+	case job.Path != "" || n == 0:
+		return nil
+	case n == 2:
+		return usagef("no output: if %q is meant as one, put -o before it", job.Inputs[1])
+	}
+	return usagef("no output: give -o FILE, -o FOLDER, or -o - for standard output")
+}
+
+func withSwapHint(job pipeline.Job, report *pipeline.Report, err error) error {
+	if errors.Is(err, fs.ErrNotExist) && len(job.Inputs) == 1 && len(report.Files) == 0 {
+		if _, outputErr := os.Stat(job.Path); outputErr == nil && strings.Contains(err.Error(), job.Inputs[0]) {
+			return fmt.Errorf("%w, but the output %q does; if they are swapped, the order is INPUT -o OUTPUT", err, job.Path)
+		}
+	}
+	return err
+}
+
+func listPlan(job pipeline.Job, report *pipeline.Report) error {
+	if job.Report == "-" {
+		return nil
+	}
+	var plan strings.Builder
+	for _, file := range report.Files {
+		verb := map[string]string{"planned": "write", "skipped": "skip", "failed": "refuse"}[file.State]
+		fmt.Fprintf(&plan, "%-6s %s -> %s\n", verb, printable(file.Input), printable(file.Output))
+	}
+	_, err := os.Stdout.WriteString(plan.String())
+	return err
+}
+
+func summarise(console *console, report *pipeline.Report) {
+	states := map[string]int64{}
+	for _, file := range report.Files {
+		states[file.State]++
+	}
+	if len(report.Files) == 1 && states["written"] == 1 {
+		if output := report.Files[0].Output; output != "" && output != "-" {
+			console.note("output: " + printable(output))
+		}
+	} else {
+		console.note(fmt.Sprintf("files: %s written, %s skipped, %s failed", grouped(states["written"]), grouped(states["skipped"]), grouped(states["failed"])))
+	}
+
+	rows := "rows: " + grouped(report.Rows)
+	names := slices.SortedFunc(maps.Keys(report.Statuses), func(a, b string) int {
+		return cmp.Or(cmp.Compare(report.Statuses[b], report.Statuses[a]), cmp.Compare(a, b))
+	})
+	for i, name := range names {
+		names[i] = grouped(report.Statuses[name]) + " " + name
+	}
+	if len(names) > 0 {
+		rows += " (" + strings.Join(names, ", ") + ")"
+	}
+	console.note(rows)
+	console.note(fmt.Sprintf("time: %.2f s", report.Seconds))
+}

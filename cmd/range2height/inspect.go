@@ -1,0 +1,144 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/range2height/range2height/io/csv"
+	"github.com/range2height/range2height/pipeline"
+)
+
+func newInspect() *cobra.Command {
+	var job pipeline.Job
+	command := &cobra.Command{
+		Use:   "inspect INPUT",
+		Short: "Show how enrich would read a file, and the first heights",
+		Long: `Show how enrich would read a file: its format and dialect, the lines set aside, the
+columns that the solve takes, and the first rows with their heights. It reads only the
+head of the file. Where enrich would refuse it, inspect shows what it can, names the
+flags that would mend it, and exits with 1.`,
+		Example: `  range2height inspect detections.csv
+  range2height inspect detections.csv --antenna-height 30 --add ground-range`,
+		Args: oneInput,
+	}
+	addInputFlags(command, &job)
+	model := addModelFlags(command, "crpl; profile with --profile")
+	addColumnFlags(command, &job)
+	addTextFlags(command, &job)
+
+	command.RunE = func(command *cobra.Command, inputs []string) error {
+		job.Inputs = inputs
+		if err := model.apply(&job.Settings); err != nil {
+			return err
+		}
+		seen, err := pipeline.Inspect(command.Context(), job)
+		if seen.Format == "" {
+			return err
+		}
+		var page bytes.Buffer
+		showInspection(&page, seen)
+		_, writeErr := page.WriteTo(os.Stdout)
+		for _, warning := range seen.Warnings {
+			new(console).warn(warning)
+		}
+		if err != nil {
+			err = fmt.Errorf("enrich would refuse %w", err)
+		}
+		return errors.Join(err, writeErr)
+	}
+	return command
+}
+
+func showInspection(page io.Writer, seen *pipeline.Inspection) {
+	fmt.Fprintln(page, "format:", seen.Format)
+	if seen.Text != nil {
+		showDialect(page, seen.Text)
+	}
+	for _, line := range seen.Solve {
+		fmt.Fprintln(page, printable(line))
+	}
+
+	rows := [][]string{{"#", "column", "type", "first value", "use"}}
+	for i, column := range seen.Columns {
+		first := ""
+		if len(column.Values) > 0 {
+			first = column.Values[0]
+		}
+		rows = append(rows, []string{strconv.Itoa(i + 1), column.Name, column.Type, first, column.Use})
+	}
+	showTable(page, rows)
+
+	// A wide table shows only the columns that matter to the solve.
+	const widest = 8
+	columns := slices.DeleteFunc(slices.Clone(seen.Columns), func(column pipeline.InspectedColumn) bool {
+		return len(column.Values) == 0 || len(seen.Columns) > widest && column.Use == ""
+	})
+	if len(columns) == 0 {
+		return
+	}
+	rows = make([][]string, 1+len(columns[0].Values))
+	for _, column := range columns {
+		rows[0] = append(rows[0], column.Name)
+		for i, value := range column.Values {
+			rows[1+i] = append(rows[1+i], cmp.Or(value, "null"))
+		}
+	}
+	showTable(page, rows)
+}
+
+func showDialect(page io.Writer, text *csv.Description) {
+	names := map[rune]string{',': "comma", ';': "semicolon", '\t': "tab", '|': "bar", ' ': "spaces (aligned)", '.': "point"}
+	name := func(r rune) string { return cmp.Or(names[r], strconv.QuoteRune(r)) }
+	ending := cmp.Or(map[string]string{"\n": "LF", "\r\n": "CRLF", "\r": "CR"}[text.LineEnd], text.LineEnd)
+	parts := []string{"delimiter " + name(text.Delimiter), "decimal " + name(text.Decimal), "encoding " + text.Encoding, "line ends " + ending}
+	if !text.Header {
+		parts = append(parts, "no header")
+	}
+	if text.Compression != "" && text.Compression != "none" {
+		parts = append(parts, "compressed with "+text.Compression)
+	}
+	fmt.Fprintln(page, "dialect:", strings.Join(parts, ", "))
+
+	const most = 30
+	for _, line := range text.SetAside[:min(len(text.SetAside), most)] {
+		fmt.Fprintf(page, "set aside: line %d (%s): %s\n", line.Number, line.Reason, cell(line.Text, 70))
+	}
+	if more := len(text.SetAside) - most; more > 0 {
+		fmt.Fprintf(page, "set aside: %d more lines\n", more)
+	}
+}
+
+func showTable(page io.Writer, rows [][]string) {
+	var aligned strings.Builder
+	table := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0)
+	for _, row := range rows {
+		for _, text := range row {
+			fmt.Fprint(table, cell(text, 40), "\t")
+		}
+		fmt.Fprintln(table)
+	}
+	_ = table.Flush() // into memory
+	fmt.Fprintln(page)
+	for line := range strings.Lines(aligned.String()) {
+		fmt.Fprintln(page, strings.TrimRight(line, " \n"))
+	}
+}
+
+// cell makes text from a file fit for one place in a line.
+func cell(text string, width int) string {
+	runes := []rune(printable(strings.ReplaceAll(text[:min(len(text), 8*width)], "\t", " ")))
+	if len(runes) > width {
+		return string(runes[:width-1]) + "…"
+	}
+	return string(runes)
+}

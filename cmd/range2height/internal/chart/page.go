@@ -1,0 +1,108 @@
+// Package chart draws range2height's pictures from numbers that are already solved.
+package chart
+
+import (
+	"image/color"
+	"io"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/encoding/charmap"
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgpdf"
+	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+// Picture is anything that can fill a page below its heading.
+type Picture interface {
+	draw(body draw.Canvas) error
+}
+
+// Page is a picture with its heading.
+type Page struct {
+	Title string
+	// Notes stand under the title, one a line.
+	Notes   []string
+	Picture Picture
+}
+
+const (
+	pageWidth, pageHeight = 24 * vg.Centimeter, 16 * vg.Centimeter
+	margin                = 5 * vg.Millimeter
+)
+
+var canvases = map[string]func() vg.CanvasWriterTo{
+	".png": func() vg.CanvasWriterTo {
+		return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(pageWidth, pageHeight), vgimg.UseDPI(150))}
+	},
+	".svg": func() vg.CanvasWriterTo { return vgsvg.New(pageWidth, pageHeight) },
+	".pdf": func() vg.CanvasWriterTo { return pdfCanvas{vgpdf.New(pageWidth, pageHeight)} },
+}
+
+// Knows reports whether an extension, in lower case, is that of a format that Write makes.
+func Knows(extension string) bool { return canvases[extension] != nil }
+
+// Write draws the page in the format that a known extension stands for.
+func (p Page) Write(w io.Writer, extension string) error {
+	canvas := canvases[extension]()
+	body := draw.New(canvas)
+	body.SetColor(color.White)
+	body.Fill(body.Path())
+	body = draw.Crop(body, margin, -margin, margin, -margin)
+
+	for i, line := range append([]string{p.Title}, p.Notes...) {
+		style := lettering(10, grey(0x40))
+		if i == 0 {
+			style = lettering(14, color.Black)
+		}
+		style.YAlign = draw.YTop
+		body.FillText(style, vg.Point{X: body.Min.X, Y: body.Max.Y}, fitted(line, style, body.Size().X))
+		body.Max.Y -= 1.45 * style.Font.Size
+	}
+	body.Max.Y -= 4
+	if err := p.Picture.draw(body); err != nil {
+		return err
+	}
+	_, err := canvas.WriteTo(w)
+	return err
+}
+
+// fitted makes one line of any text, without the characters that XML forbids.
+func fitted(line string, style text.Style, width vg.Length) string {
+	runes := []rune(strings.Map(func(r rune) rune {
+		if !strconv.IsGraphic(r) {
+			return '?'
+		}
+		return r
+	}, line))
+	for len(runes) > 1 && style.Width(string(runes)) > width {
+		runes = append(runes[:len(runes)-2], '…')
+	}
+	return string(runes)
+}
+
+// pdfCanvas gives the PDF's fonts the Windows-1252 that they are embedded in.
+type pdfCanvas struct{ *vgpdf.Canvas }
+
+func (c pdfCanvas) FillString(face font.Face, at vg.Point, line string) {
+	var encoded []byte
+	for _, r := range line {
+		b, ok := charmap.Windows1252.EncodeRune(r)
+		if !ok {
+			b = '?'
+		}
+		encoded = append(encoded, b)
+	}
+	c.Canvas.FillString(face, at, string(encoded))
+}
+
+func lettering(size vg.Length, ink color.Color) text.Style {
+	return text.Style{Color: ink, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}, Handler: plot.DefaultTextHandler}
+}
+
+func grey(level uint8) color.Color { return color.Gray{Y: level} }

@@ -1,0 +1,97 @@
+// Range2height gives every radar detection its height.
+//
+// It reads range and elevation from CSV, Parquet or Arrow, traces each ray
+// through the atmosphere, and writes the records with a height appended:
+//
+//	range2height enrich detections.csv -o heights.parquet --antenna-height 30
+//
+// Run "range2height --help" for the other commands.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/range2height/range2height/pipeline"
+)
+
+func main() { os.Exit(run()) }
+
+func run() int {
+	ctx, stop := cancelOnSignal()
+	defer stop()
+
+	command, err := execute(ctx, os.Args[1:])
+	if cause, ok := errors.AsType[signalled](context.Cause(ctx)); ok && err != nil {
+		err = cause
+	}
+	if err == nil {
+		return 0
+	}
+	code := exitCode(err)
+	fmt.Fprintln(os.Stderr, "range2height:", indented(err.Error()))
+	if code == exitUsage {
+		fmt.Fprintf(os.Stderr, "Run %q for the flags and examples.\n", command+" --help")
+	}
+	return code
+}
+
+const (
+	exitFailed  = 1
+	exitUsage   = 2
+	exitInvalid = 3
+)
+
+// exitCode is the one place where errors become exit codes.
+func exitCode(err error) int {
+	if cause, ok := errors.AsType[signalled](err); ok {
+		return 128 + int(cause)
+	}
+	switch {
+	case errors.Is(err, pipeline.ErrUsage):
+		return exitUsage
+	case errors.Is(err, pipeline.ErrTooManyInvalid), errors.Is(err, pipeline.ErrFilesFailed), errors.Is(err, errNoAnswer):
+		return exitInvalid
+	}
+	return exitFailed
+}
+
+type usageError struct{ error }
+
+func (usageError) Is(target error) bool { return target == pipeline.ErrUsage }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+type signalled syscall.Signal
+
+func (s signalled) Error() string {
+	if syscall.Signal(s) == syscall.SIGINT {
+		return "interrupted"
+	}
+	return "terminated"
+}
+
+// cancelOnSignal lets the first signal end the work tidily, and a second one at once.
+func cancelOnSignal() (context.Context, func()) {
+	// A closed pipe is then a failed write with a message, not a silent death.
+	signal.Ignore(syscall.SIGPIPE)
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, syscall.SIGINT, syscall.SIGTERM)
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signal.Notify(signals, syscall.SIGHUP)
+	}
+	ctx, cancel := context.WithCancelCause(context.Background())
+	go func() {
+		select {
+		case received := <-signals:
+			cancel(signalled(received.(syscall.Signal)))
+		case <-ctx.Done():
+		}
+		signal.Stop(signals)
+	}()
+	return ctx, func() { cancel(nil) }
+}

@@ -1,0 +1,99 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/range2height/range2height/pipeline"
+)
+
+func newRoot() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "range2height",
+		Short: "Give every radar detection its height",
+		Long: `range2height gives every radar detection its height. It traces each ray through
+the atmosphere to within 1 mm, over CSV, Parquet and Arrow files of any size.`,
+		Example: `  range2height sample -o detections.csv
+  range2height enrich detections.csv -o heights.parquet
+  range2height calc --range 300km --antenna-height 10 --elevation 0.5`,
+		Version:       pipeline.Version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetVersionTemplate("range2height {{.Version}}\n")
+	root.SetFlagErrorFunc(suggestFlag)
+	root.SetUsageTemplate(strings.Replace(root.UsageTemplate(),
+		"Flags:\n{{.LocalFlags.FlagUsages | trimTrailingWhitespaces}}", "{{flagGroups . | trimTrailingWhitespaces}}", 1))
+	root.AddCommand(newEnrich(), newCalc(), newInspect(), newPlot(), newSample())
+	root.InitDefaultCompletionCmd()
+	for _, command := range root.Commands() {
+		if command.HasSubCommands() {
+			needSubcommand(command)
+		}
+	}
+	return root
+}
+
+func init() {
+	cobra.EnableCommandSorting = false
+	cobra.AddTemplateFunc("flagGroups", flagGroups)
+}
+
+// execute returns the path of the command that was meant, for messages.
+func execute(ctx context.Context, args []string) (path string, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("a fault in range2height: %v", cause)
+		}
+	}()
+	root := newRoot()
+	root.SetArgs(args)
+	started := false
+	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
+	command, err := root.ExecuteContextC(ctx)
+	if err != nil && !started {
+		if len(args) > 0 && command == root {
+			if _, statErr := os.Stat(args[0]); statErr == nil {
+				err = fmt.Errorf("%q is no command; to give its rows heights: range2height enrich INPUT -o OUTPUT", args[0])
+			}
+		}
+		err = usageError{errors.New(strings.TrimSpace(err.Error()))}
+	}
+	return command.CommandPath(), err
+}
+
+// needSubcommand makes a missing or mistyped kind a wrong call, which cobra would answer with help.
+func needSubcommand(command *cobra.Command) {
+	var names []string
+	for _, kind := range command.Commands() {
+		names = append(names, kind.Name())
+	}
+	command.Args, command.FParseErrWhitelist.UnknownFlags = cobra.ArbitraryArgs, true
+	command.RunE = func(*cobra.Command, []string) error {
+		return usagef("%s is followed by one of %s", command.Name(), strings.Join(names, ", "))
+	}
+}
+
+func noArguments(command *cobra.Command, args []string) error {
+	if len(args) > 0 {
+		return fmt.Errorf("%q has no flag before it, as in: %s", args[0], firstExample(command))
+	}
+	return nil
+}
+
+func oneInput(command *cobra.Command, args []string) error {
+	if len(args) != 1 {
+		return fmt.Errorf("give one input file, as in: %s", firstExample(command))
+	}
+	return nil
+}
+
+func firstExample(command *cobra.Command) string {
+	first, _, _ := strings.Cut(command.Example, "\n")
+	return strings.TrimSpace(first)
+}

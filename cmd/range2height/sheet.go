@@ -1,0 +1,171 @@
+package main
+
+import (
+	"bufio"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+)
+
+// The figures of one answer.
+const (
+	figureRange = iota
+	figureAntennaHeight
+	figureElevation
+	figureHeight
+	figureCount = 7
+)
+
+var figures = [figureCount]struct{ key, unit string }{
+	{"range", "m"}, {"antenna_height", "m"}, {"elevation", "deg"}, {"height", "m"},
+	{"ground_range", "m"}, {"slant_range", "m"}, {"true_elevation", "deg"},
+}
+
+func (a answers) row(i int) [figureCount]float64 {
+	return [...]float64{a.ranges[i], a.antennaHeights[i], a.elevations[i], a.Height[i], a.GroundRange[i], a.SlantRange[i], a.TrueElevation[i]}
+}
+
+// sheet writes calc's answers. A table has a line for each method where there
+// is one value, and a column for each where there are more.
+type sheet struct {
+	format string
+	out    *bufio.Writer
+	// asked is the figure that is solved for.
+	asked   int
+	single  bool
+	records int
+}
+
+func newSheet(format string, out *bufio.Writer, q *question, n int) (*sheet, error) {
+	if format != "table" && format != "csv" && format != "json" {
+		return nil, usagef("--format %q: use table, csv or json", format)
+	}
+	s := &sheet{format: format, out: out, asked: figureHeight, single: n == 1}
+	if q.ranges == nil {
+		s.asked = figureRange
+	} else if q.elevations == nil {
+		s.asked = figureElevation
+	}
+	return s, nil
+}
+
+const methodWidth, figureWidth = 7, 14
+
+func title(figure int) string {
+	return strings.ReplaceAll(figures[figure].key, "_", " ") + " " + figures[figure].unit
+}
+
+// shown lists the figures that a table has before those of each method, and for each method.
+func (s *sheet) shown() (shared, own []int) {
+	own = []int{s.asked}
+	for figure := range figureCount {
+		if figure > figureHeight && s.single {
+			own = append(own, figure)
+		} else if figure <= figureHeight && figure != s.asked && !s.single {
+			shared = append(shared, figure)
+		}
+	}
+	return shared, own
+}
+
+func (s *sheet) begin(models []namedModel) {
+	shared, own := s.shown()
+	switch {
+	case s.format == "json":
+		fmt.Fprint(s.out, "[")
+	case s.format == "csv":
+		fmt.Fprint(s.out, "method")
+		for _, figure := range figures {
+			fmt.Fprint(s.out, ",", figure.key)
+		}
+	case s.single:
+		fmt.Fprintf(s.out, "%-*s", methodWidth, "method")
+		for _, figure := range own {
+			s.cell(title(figure), title(figure))
+		}
+	default:
+		for _, figure := range shared {
+			s.cell(title(figure), title(figure))
+		}
+		for _, model := range models {
+			heading := model.Method + " " + title(s.asked)
+			s.cell(heading, heading)
+		}
+	}
+}
+
+// cell aligns text under a heading.
+func (s *sheet) cell(heading, text string) {
+	fmt.Fprintf(s.out, "  %*s", max(len(heading), figureWidth), text)
+}
+
+// write starts each line with the end of the one before, which JSON's commas need.
+func (s *sheet) write(models []namedModel, all []answers, last bool) error {
+	shared, own := s.shown()
+	for i := range all[0].ranges {
+		if s.format == "table" && !s.single {
+			fmt.Fprintln(s.out)
+			for _, figure := range shared {
+				s.cell(title(figure), rounded(all[0].row(i), figure))
+			}
+		}
+		for m, model := range models {
+			switch row := all[m].row(i); {
+			case s.format != "table":
+				s.record(model.Method, row)
+			case s.single:
+				fmt.Fprintf(s.out, "\n%-*s", methodWidth, model.Method)
+				for _, figure := range own {
+					s.cell(title(figure), rounded(row, figure))
+				}
+			default:
+				s.cell(model.Method+" "+title(s.asked), rounded(row, s.asked))
+			}
+		}
+	}
+	if last && s.format == "json" {
+		fmt.Fprint(s.out, "\n]")
+	}
+	if last {
+		fmt.Fprintln(s.out)
+	}
+	return s.out.Flush()
+}
+
+// rounded keeps the digits that the accuracy vouches for.
+func rounded(row [figureCount]float64, figure int) string {
+	if math.IsNaN(row[figure]) {
+		return "none"
+	}
+	return strconv.FormatFloat(row[figure], 'f', map[string]int{"m": 3, "deg": 6}[figures[figure].unit], 64)
+}
+
+func (s *sheet) record(method string, row [figureCount]float64) {
+	isJSON := s.format == "json"
+	line := s.out.AvailableBuffer()
+	if isJSON && s.records > 0 {
+		line = append(line, ',')
+	}
+	s.records++
+	if isJSON {
+		line = fmt.Appendf(line, "\n  {\"method\": %q", method)
+	} else {
+		line = append(append(line, '\n'), method...)
+	}
+	for figure, value := range row {
+		line = append(line, ',')
+		if isJSON {
+			line = fmt.Appendf(line, " %q: ", figures[figure].key)
+		}
+		if !math.IsNaN(value) {
+			line = strconv.AppendFloat(line, value, 'f', -1, 64)
+		} else if isJSON {
+			line = append(line, "null"...)
+		}
+	}
+	if isJSON {
+		line = append(line, '}')
+	}
+	_, _ = s.out.Write(line) // Flush reports a failure.
+}

@@ -1,0 +1,171 @@
+package pipeline
+
+import (
+	"errors"
+	"fmt"
+	"net/url"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/memory"
+
+	"github.com/range2height/range2height/io/table"
+	"github.com/range2height/range2height/pipeline/internal/columns"
+)
+
+// binding is a recipe applied to one schema: which column gives what.
+type binding struct {
+	*recipe
+	schema *arrow.Schema
+	// columns has the inputs that are read from a column, and nil for the others.
+	columns [inputCount]*boundColumn
+	// plan asks for those columns, and for the site's as its only label.
+	plan table.Plan
+	// folderSite is the site that a Hive key gives to every row, or nil.
+	folderSite *string
+	// drop lists the input columns that appended ones replace.
+	drop []int
+	// buffers backs the appended columns.
+	buffers  memory.Allocator
+	warnings []string
+}
+
+type boundColumn struct {
+	columns.Reading
+	name string
+	// slot is the column's place among the plan's numbers.
+	slot int
+}
+
+// bind finds the columns of the file at path. With an error, which lists every
+// problem, the binding still has what was found.
+func (r *recipe) bind(schema *arrow.Schema, path string) (*binding, error) {
+	b := &binding{recipe: r, schema: schema, buffers: recycler{}}
+	b.plan.NullTexts = r.NullValues
+	fields := schema.Fields()
+	appended := appendedEarlier(schema)
+
+	var problems []error
+	for i := range inputCount {
+		if r.reads(i) && r.inputs[i].Constant == nil {
+			problems = append(problems, b.bindInput(i, fields, appended))
+		}
+	}
+	if r.sites != nil {
+		problems = append(problems, b.bindSite(fields, path))
+	}
+	return b, errors.Join(append(problems, b.makeRoom(fields))...)
+}
+
+func (b *binding) bindInput(input int, fields []arrow.Field, appended []string) error {
+	q, source := quantities[input], b.inputs[input]
+	var index int
+	var err error
+	if source.Column != "" {
+		if index, err = columns.Named(fields, source.Column, q.Kind); err != nil {
+			return fmt.Errorf("%s-column: %w", q.flag, err)
+		}
+	} else {
+		index, err = q.Find(fields, func(i int) bool { return slices.Contains(appended, fields[i].Name) })
+		if errors.Is(err, columns.ErrAmbiguous) {
+			return fmt.Errorf("%w; choose one with %s-column", err, q.flag)
+		}
+		if err != nil {
+			return fmt.Errorf("%w; give %s-column NAME, or %s VALUE for all rows", err, q.flag, q.flag)
+		}
+	}
+
+	mend := ""
+	if input <= inAzimuth {
+		mend = "; " + q.flag + "-unit sets the unit"
+	}
+	reading, err := q.Read(fields[index], b.givenUnits[input])
+	if err != nil {
+		return fmt.Errorf("%w%s", err, mend)
+	}
+	if reading.Doubt != "" {
+		b.warnings = append(b.warnings, reading.Doubt+mend)
+	}
+	b.columns[input] = &boundColumn{reading, fields[index].Name, len(b.plan.Numbers)}
+	b.plan.Numbers = append(b.plan.Numbers, index)
+	return nil
+}
+
+func (b *binding) bindSite(fields []arrow.Field, path string) error {
+	index, err := columns.Named(fields, b.SiteColumn, nil)
+	if err == nil {
+		b.plan.Labels = []int{index}
+		return nil
+	}
+	if site, ok := hiveValue(path, b.SiteColumn); ok && !errors.Is(err, columns.ErrAmbiguous) {
+		b.folderSite = &site
+		return nil
+	}
+	return fmt.Errorf("--site-column: %w; nor is the file in a folder named like %q", err, b.SiteColumn+"=NAME")
+}
+
+// hiveValue finds the innermost folder key=value in a path. A null is "".
+func hiveValue(path, key string) (string, bool) {
+	if absolute, err := filepath.Abs(path); err == nil && path != "-" && path != "" && !strings.Contains(path, "://") {
+		path = absolute
+	}
+	folders := strings.Split(filepath.ToSlash(path), "/")
+	for _, folder := range slices.Backward(folders[:len(folders)-1]) {
+		name, value, ok := strings.Cut(folder, "=")
+		if !ok || !strings.EqualFold(name, key) {
+			continue
+		}
+		if value == "__HIVE_DEFAULT_PARTITION__" {
+			return "", true
+		}
+		if unescaped, err := url.PathUnescape(value); err == nil {
+			value = unescaped
+		}
+		return strings.TrimSpace(value), true
+	}
+	return "", false
+}
+
+// makeRoom deals with input columns that have the name of an appended one.
+func (b *binding) makeRoom(fields []arrow.Field) error {
+	var taken []string
+	for i, field := range fields {
+		if slices.ContainsFunc(b.outputs, func(o output) bool { return strings.EqualFold(o.field.Name, field.Name) }) {
+			b.drop, taken = append(b.drop, i), append(taken, field.Name)
+		}
+	}
+	if taken == nil || b.Replace {
+		return nil
+	}
+	return fmt.Errorf("the input already has %s: give --replace to drop the old, or --prefix or --height-column to name the new", columns.List(taken))
+}
+
+// describe says, for each input of the solve, where it comes from.
+func (b *binding) describe() []string {
+	var lines []string
+	for i, q := range quantities {
+		switch column := b.columns[i]; {
+		case column != nil:
+			lines = append(lines, fmt.Sprintf("%s: column %s in %s (%s)", q.Name, columns.Quote(column.name), column.Unit.Name, column.Origin))
+		case b.reads(i) && b.inputs[i].Constant != nil:
+			lines = append(lines, fmt.Sprintf("%s: %s %s", q.Name, spell(b.inputs[i].Constant), q.Kind.Default().Name))
+		}
+	}
+	switch {
+	case b.folderSite != nil:
+		lines = append(lines, fmt.Sprintf("site: folder key %q, among the %d of %s", b.SiteColumn, len(b.sites.index), shown(b.Sites)))
+	case b.plan.Labels != nil:
+		name := b.schema.Field(b.plan.Labels[0]).Name
+		lines = append(lines, fmt.Sprintf("site: column %s, among the %d of %s", columns.Quote(name), len(b.sites.index), shown(b.Sites)))
+	}
+	model := "model: " + b.Model.String()
+	if profile := b.Model.Profile; profile != nil {
+		model += fmt.Sprintf(" (%d levels, %d passed over)", len(profile.Levels), profile.PassedOver)
+	}
+	if b.columns[inRefractivity] != nil || b.sites.gives(inRefractivity) || b.sites.gives(siteExponent) {
+		model += ", unless a row or its site has its own"
+	}
+	return append(lines, model)
+}

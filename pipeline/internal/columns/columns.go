@@ -1,0 +1,150 @@
+// Package columns finds the column that holds a quantity, and its unit.
+package columns
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/apache/arrow/go/v17/arrow"
+
+	"github.com/range2height/range2height/pipeline/internal/units"
+)
+
+// Quantity is something that a column may hold.
+type Quantity struct {
+	Name string
+	// Aliases are the names under which it is found, in ranks: a column of an
+	// earlier rank outranks those of later ones.
+	Aliases [][]string
+	Kind    units.Kind
+}
+
+// ErrAmbiguous is wrapped by the errors that name several columns which fit equally well.
+var ErrAmbiguous = errors.New("more than one column fits")
+
+// NotFoundError says that no column fits.
+type NotFoundError struct {
+	// NearMisses start like a name that would fit.
+	NearMisses []string
+	message    string
+}
+
+func (e *NotFoundError) Error() string { return e.message }
+
+// Find looks for the quantity under its usual names, among the fields that are
+// not passed over.
+func (q Quantity) Find(fields []arrow.Field, passOver func(index int) bool) (int, error) {
+	var nearMisses []string
+	for _, rank := range q.Aliases {
+		var found []int
+		for i, field := range fields {
+			starts, fits := q.match(field, rank)
+			switch {
+			case !starts || passOver != nil && passOver(i):
+			case fits:
+				found = append(found, i)
+			case !slices.Contains(nearMisses, field.Name):
+				nearMisses = append(nearMisses, field.Name)
+			}
+		}
+		if len(found) > 0 {
+			return only(fields, found, "the "+q.Name)
+		}
+	}
+	message := fmt.Sprintf("no %s column among %s", q.Name, List(names(fields)))
+	if len(nearMisses) > 0 {
+		message = fmt.Sprintf("no %s column (near misses, without a fitting unit after the name: %s)", q.Name, List(nearMisses))
+	}
+	return 0, &NotFoundError{nearMisses, message}
+}
+
+func (q Quantity) match(field arrow.Field, aliases []string) (starts, fits bool) {
+	for _, alias := range aliases {
+		rest, ok := cutAlias(field.Name, alias)
+		if !ok {
+			continue
+		}
+		starts = true
+		if _, ok := unitAfter(rest, q.Kind); ok {
+			return true, true
+		}
+		// An "elevation" in metres, by its row of units, is the terrain's.
+		if stated := statedUnit(field); strings.Trim(rest, separators) == "" {
+			_, err := q.Kind.Parse(stated)
+			fits = fits || err == nil || !units.Is(stated)
+		}
+	}
+	return starts, fits
+}
+
+// Named finds the column that a user means by a name or, where no name matches,
+// by a position from 1.
+func Named(fields []arrow.Field, name string, kind units.Kind) (int, error) {
+	folded := fold(name)
+	for _, matches := range []func(string) bool{
+		func(column string) bool { return column == name },
+		func(column string) bool { return folded != "" && fold(column) == folded },
+		func(column string) bool {
+			stem, _, ok := cutUnit(column, kind)
+			return ok && folded != "" && fold(stem) == folded
+		},
+	} {
+		var found []int
+		for i, field := range fields {
+			if matches(field.Name) {
+				found = append(found, i)
+			}
+		}
+		if len(found) > 0 {
+			return only(fields, found, strconv.Quote(name))
+		}
+	}
+	if position, err := strconv.Atoi(name); err == nil && position >= 1 && position <= len(fields) {
+		return position - 1, nil
+	}
+	return 0, &NotFoundError{message: fmt.Sprintf("no column %q among the %d: %s", name, len(fields), List(names(fields)))}
+}
+
+func only(fields []arrow.Field, found []int, what string) (int, error) {
+	if len(found) == 1 {
+		return found[0], nil
+	}
+	var both []string
+	for _, i := range found[:min(len(found), 5)] {
+		both = append(both, fmt.Sprintf("%s (column %d)", Quote(fields[i].Name), i+1))
+	}
+	return 0, fmt.Errorf("%w %s: %s", ErrAmbiguous, what, strings.Join(both, " and "))
+}
+
+func names(fields []arrow.Field) []string {
+	all := make([]string, len(fields))
+	for i, field := range fields {
+		all[i] = field.Name
+	}
+	return all
+}
+
+// List quotes the first of some names for a message.
+func List(names []string) string {
+	const most = 24
+	var quoted []string
+	for _, name := range names[:min(len(names), most)] {
+		quoted = append(quoted, Quote(name))
+	}
+	if len(names) > most {
+		quoted = append(quoted, fmt.Sprintf("and %d more", len(names)-most))
+	}
+	return strings.Join(quoted, ", ")
+}
+
+// Quote makes a user's text safe and short for a message.
+func Quote(text string) string {
+	const most = 60
+	if len(text) > most {
+		return strconv.Quote(strings.ToValidUTF8(text[:most], "")) + "…"
+	}
+	return strconv.Quote(text)
+}

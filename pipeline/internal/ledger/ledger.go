@@ -1,0 +1,208 @@
+// Package ledger keeps what a rerun relies on, in the output folder: which
+// outputs are a job's own, and what each was made from. docs/jobs.md describes
+// the files.
+package ledger
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"path"
+	"strings"
+	"sync"
+
+	"github.com/range2height/range2height/io/store"
+	"github.com/range2height/range2height/pipeline/internal/plan"
+)
+
+// Source is what an output is made from.
+type Source struct {
+	Input    string `json:"input,omitempty"`
+	Size     int64  `json:"input_size,omitempty"`
+	Version  string `json:"input_version,omitempty"`
+	Settings string `json:"settings,omitempty"`
+}
+
+// Counts are an output's.
+type Counts struct {
+	Rows          int64 `json:"rows"`
+	WithoutHeight int64 `json:"without_height,omitempty"`
+	Rejected      int64 `json:"rejected,omitempty"`
+}
+
+// entry vouches for one exact file only, so the entries of runs with other
+// shard counts cannot contradict each other.
+type entry struct {
+	Source
+	Counts
+	OutputSize    int64  `json:"output_size,omitempty"`
+	OutputVersion string `json:"output_version,omitempty"`
+	// OutputTail recognises the output after a copy has changed its version.
+	OutputTail string `json:"output_tail,omitempty"`
+	// Claimed is set before an output is written, so that one which a killed run
+	// had no time to record is still known to be ours.
+	Claimed bool `json:"claimed,omitempty"`
+}
+
+// Ledger is one shard's view of an output folder.
+type Ledger struct {
+	files  *store.Store
+	folder string
+	shard  plan.Shard
+	unlock func()
+	// present has the folder's files by name, as they were when it was opened.
+	present map[string]store.Info
+	tables  plan.Tables
+	// entries has those of every state file.
+	entries map[string][]entry
+
+	mu    sync.Mutex
+	own   map[string]entry
+	dirty bool
+}
+
+// Open reads a folder's state. Unless readOnly, it locks the shard until Close.
+func Open(ctx context.Context, files *store.Store, folder string, shard plan.Shard, readOnly bool) (*Ledger, error) {
+	l := &Ledger{files: files, folder: folder, shard: shard, unlock: func() {}, entries: map[string][]entry{}, own: map[string]entry{}}
+	var err error
+	if !readOnly {
+		if l.unlock, err = l.lock(lockFile + shard.Suffix()); err != nil {
+			return nil, err
+		}
+	}
+	if l.present, err = l.list(ctx); err == nil && !readOnly {
+		err = l.excludeOtherSplits()
+	}
+	if err == nil {
+		err = l.load(ctx)
+	}
+	if err != nil {
+		l.Close()
+		return nil, err
+	}
+	return l, nil
+}
+
+// Close gives up the lock.
+func (l *Ledger) Close() { l.unlock() }
+
+// path takes one of our own names, which cannot leave the folder.
+func (l *Ledger) path(name string) string {
+	joined, _ := store.Join(l.folder, name)
+	return joined
+}
+
+func (l *Ledger) list(ctx context.Context) (map[string]store.Info, error) {
+	infos, err := l.files.List(ctx, l.folder, func(name string, isDir bool) bool {
+		l.tables.Notice(name)
+		return isDir && plan.Hidden(name) && name != stateFolder
+	})
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	present := make(map[string]store.Info, len(infos))
+	for _, info := range infos {
+		present[plan.NameBelow(l.folder, info.Path)] = info
+	}
+	return present, nil
+}
+
+func (l *Ledger) lock(name string) (func(), error) {
+	unlock, err := l.files.Lock(l.path(name))
+	if errors.Is(err, store.ErrLocked) {
+		return nil, fmt.Errorf("another run is writing to %q: run again when it has ended", l.folder)
+	}
+	return unlock, err
+}
+
+// excludeOtherSplits fails beside a run with another number of shards, whose files overlap ours.
+func (l *Ledger) excludeOtherSplits() error {
+	_, ours, _ := strings.Cut(l.shard.Suffix(), "-of-")
+	for name := range l.present {
+		if _, theirs, _ := strings.Cut(name, "-of-"); strings.HasPrefix(name, lockFile) && theirs != ours {
+			unlock, err := l.lock(name)
+			if err != nil {
+				return err
+			}
+			unlock()
+		}
+	}
+	return nil
+}
+
+// Exists reports whether something has an output's name.
+func (l *Ledger) Exists(name string) bool {
+	_, ok := l.present[name]
+	return ok
+}
+
+// Admits fails for an output that would land in a table below the folder.
+func (l *Ledger) Admits(name string) error { return l.tables.Refuse(l.folder, name, "writing") }
+
+// Done reports whether an output is there as it was written from this source.
+func (l *Ledger) Done(name string, source Source) (Counts, bool) {
+	output, ok := l.present[name]
+	for _, e := range l.entries[name] {
+		if ok && !e.Claimed && e.Source == source && e.OutputSize == output.Size && e.OutputVersion == output.Version {
+			return e.Counts, true
+		}
+	}
+	return Counts{}, false
+}
+
+// Owns reports whether a job wrote the file that has an output's name, and from
+// which input if that is known.
+func (l *Ledger) Owns(ctx context.Context, name string) (input string, own bool, err error) {
+	output, tail := l.present[name], ""
+	for _, e := range l.entries[name] {
+		if e.OutputSize == output.Size && e.OutputVersion != output.Version && tail == "" {
+			if tail, err = l.tail(ctx, output.Path); err != nil {
+				return "", false, err
+			}
+		}
+		if e.OutputSize == output.Size && (e.OutputVersion == output.Version || e.OutputTail == tail) {
+			return e.Input, true, nil
+		}
+		own = own || e.Claimed
+	}
+	return "", own, nil
+}
+
+// RejectsPath is where an output's rejected lines are kept.
+func (l *Ledger) RejectsPath(name string) string {
+	return l.path(stateFolder + "/rejects-" + digest([]byte(name)) + ".jsonl")
+}
+
+// Sweep clears what killed runs of this shard left.
+func (l *Ledger) Sweep(ctx context.Context) error {
+	return l.files.Sweep(ctx, l.folder, func(name string) bool {
+		// Our own small files never are uploads, so their locks tell whether they are live.
+		return l.shard.Has(name) || path.Dir(name) == stateFolder || strings.HasPrefix(name, successFile)
+	})
+}
+
+// MarkUnfinished removes the markers that would promise this shard's files.
+func (l *Ledger) MarkUnfinished(ctx context.Context) error {
+	_, ours, _ := strings.Cut(l.shard.Suffix(), "-of-")
+	for name := range l.present {
+		_, theirs, _ := strings.Cut(name, "-of-")
+		isMarker := name == successFile || strings.HasPrefix(name, successFile+"-") && theirs != ""
+		if isMarker && (name == successFile+l.shard.Suffix() || theirs != ours) {
+			if err := l.files.Remove(ctx, l.path(name)); err != nil {
+				return err
+			}
+			delete(l.present, name)
+		}
+	}
+	return nil
+}
+
+// MarkSuccess says that every file of the shard is done.
+func (l *Ledger) MarkSuccess(ctx context.Context) error {
+	name := successFile + l.shard.Suffix()
+	if l.Exists(name) {
+		return nil
+	}
+	return l.write(ctx, name, nil, true)
+}

@@ -1,0 +1,142 @@
+package ledger
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"strings"
+
+	"github.com/range2height/range2height/io/csv"
+)
+
+// format is the version of the stored files.
+const format = 1
+
+// A shard's suffix follows the name of its state, lock and marker.
+const (
+	stateFolder = "_range2height"
+	stateFile   = stateFolder + "/state"
+	lockFile    = stateFolder + "/lock"
+	schemaFile  = stateFolder + "/schema-"
+	successFile = "_SUCCESS"
+)
+
+type state struct {
+	Format  int              `json:"format"`
+	Outputs map[string]entry `json:"outputs"`
+}
+
+type schema struct {
+	Format  int                 `json:"format"`
+	Columns map[string]csv.Type `json:"columns"`
+}
+
+func digest(data []byte) string {
+	sum := sha256.Sum256(data)
+	return hex.EncodeToString(sum[:16])
+}
+
+// Fingerprint digests the JSON of some settings.
+func Fingerprint(settings any) (string, error) {
+	text, err := json.Marshal(settings)
+	return digest(text), err
+}
+
+func (l *Ledger) stateName() string { return stateFile + l.shard.Suffix() + ".json" }
+
+func (l *Ledger) load(ctx context.Context) error {
+	for name := range l.present {
+		if !strings.HasPrefix(name, stateFile) || !strings.HasSuffix(name, ".json") {
+			continue
+		}
+		var stored state
+		if err := l.read(ctx, name, &stored); err != nil {
+			return err
+		}
+		for output, e := range stored.Outputs {
+			l.entries[output] = append(l.entries[output], e)
+		}
+		if name == l.stateName() {
+			maps.Copy(l.own, stored.Outputs)
+		}
+	}
+	return nil
+}
+
+func (l *Ledger) save(ctx context.Context) error {
+	l.mu.Lock()
+	if !l.dirty {
+		l.mu.Unlock()
+		return nil
+	}
+	outputs := maps.Clone(l.own)
+	l.dirty = false
+	l.mu.Unlock()
+
+	err := l.write(ctx, l.stateName(), state{format, outputs}, true)
+	if err != nil {
+		l.mu.Lock()
+		l.dirty = true
+		l.mu.Unlock()
+	}
+	return err
+}
+
+// Schema gives the stored types of the text files that are read in the way key
+// stands for. The first run to need them samples and stores them, and wins.
+func (l *Ledger) Schema(ctx context.Context, key string, sample func() map[string]csv.Type) (map[string]csv.Type, error) {
+	name := schemaFile + key + ".json"
+	if !l.Exists(name) {
+		types := sample()
+		if err := ctx.Err(); err != nil || len(types) == 0 {
+			return nil, err
+		}
+		if err := l.write(ctx, name, schema{format, types}, false); !errors.Is(err, fs.ErrExist) {
+			return types, err
+		}
+	}
+	var stored schema
+	err := l.read(ctx, name, &stored)
+	return stored.Columns, err
+}
+
+func (l *Ledger) read(ctx context.Context, name string, value any) error {
+	file, err := l.files.Open(ctx, l.path(name))
+	if err != nil {
+		return err
+	}
+	text, err := io.ReadAll(file)
+	if err = errors.Join(err, file.Close()); err != nil {
+		return err
+	}
+	var head struct{ Format int }
+	if json.Unmarshal(text, &head) == nil && head.Format > format {
+		return fmt.Errorf("%q has format %d, from a later range2height: upgrade this one, which knows format %d", l.path(name), head.Format, format)
+	}
+	if head.Format != format || json.Unmarshal(text, value) != nil {
+		return fmt.Errorf("%q is damaged: remove it, and run once with --overwrite", l.path(name))
+	}
+	return nil
+}
+
+// write stores a value as JSON, or nil as an empty file.
+func (l *Ledger) write(ctx context.Context, name string, value any, replace bool) error {
+	out, err := l.files.Create(ctx, l.path(name), replace)
+	if err != nil {
+		return err
+	}
+	defer out.Abort()
+	if value != nil {
+		if err := json.NewEncoder(out).Encode(value); err != nil {
+			return err
+		}
+	}
+	_, err = out.Commit()
+	return err
+}

@@ -1,0 +1,102 @@
+package plan
+
+import (
+	"context"
+	"fmt"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/bmatcuk/doublestar/v4"
+
+	"github.com/range2height/range2height/io/store"
+)
+
+type lister struct {
+	files    *store.Store
+	tables   *tableFinder
+	passOver map[string]bool
+}
+
+// list gives an input's files, each named by its path below the input.
+func (l lister) list(ctx context.Context, input Input, outputRoot string) ([]File, error) {
+	root := store.Canonical(input.Path)
+	if !input.Dir {
+		return []File{{Source: input.Info, Name: withPartitions(input.Path, outputRoot), CanonicalSource: root}}, l.tables.refuseAbove(ctx, root, "reading")
+	}
+	if err := l.tables.refuseAbove(ctx, root+"/", "reading"); err != nil {
+		return nil, err
+	}
+
+	var tables Tables
+	infos, err := l.files.List(ctx, input.Path, func(name string, isDir bool) bool {
+		tables.Notice(name)
+		return Hidden(name) || l.passOver[below(root, name)] || isDir && !mayMatchBelow(input.Pattern, name)
+	})
+	if err != nil {
+		return nil, err
+	}
+	var found []File
+	for _, info := range infos {
+		name := NameBelow(input.Path, info.Path)
+		if !matches(input.Pattern, name) {
+			continue
+		}
+		if err := tables.Refuse(input.Path, name, "reading"); err != nil {
+			return nil, err
+		}
+		found = append(found, File{Source: info, Name: name, CanonicalSource: below(root, name)})
+	}
+	if found == nil && input.Pattern != "" {
+		return nil, fmt.Errorf("no file in %q matches %q", input.Path, input.Pattern)
+	}
+	return found, nil
+}
+
+// NameBelow gives the slash-separated path below a folder of a file that listing it found.
+func NameBelow(folder, file string) string {
+	if strings.Contains(folder, "://") {
+		return strings.TrimPrefix(file, strings.TrimRight(folder, "/")+"/")
+	}
+	name, err := filepath.Rel(folder, file)
+	if err != nil {
+		return file
+	}
+	return filepath.ToSlash(name)
+}
+
+// withPartitions names a single file with the Hive folders that it stands in,
+// since they hold values of its rows. Those that the output is in are not repeated.
+func withPartitions(file, outputRoot string) string {
+	parts, taken := strings.Split(filepath.ToSlash(file), "/"), strings.Split(outputRoot, "/")
+	from := len(parts) - 1
+	for from > 0 && strings.Contains(parts[from-1], "=") && !slices.Contains(taken, parts[from-1]) {
+		from--
+	}
+	return strings.Join(parts[from:], "/")
+}
+
+// matches also takes the files in a folder that matches.
+func matches(pattern, name string) bool {
+	for ; pattern != "" && name != "." && name != "/"; name = path.Dir(name) {
+		if doublestar.MatchUnvalidated(pattern, name) {
+			return true
+		}
+	}
+	return pattern == ""
+}
+
+// mayMatchBelow spares the listing the folders that the pattern cannot lead into.
+func mayMatchBelow(pattern, folder string) bool {
+	steps := strings.Split(pattern, "/")
+	for i, name := range strings.Split(folder, "/") {
+		if pattern == "" || i >= len(steps) || strings.Contains(steps[i], "**") || strings.Contains(steps[i], "{") {
+			return true
+		}
+		if !doublestar.MatchUnvalidated(steps[i], name) {
+			return false
+		}
+	}
+	return true
+}

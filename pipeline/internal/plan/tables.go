@@ -1,0 +1,79 @@
+package plan
+
+import (
+	"context"
+	"fmt"
+	"path"
+	"strings"
+
+	"github.com/range2height/range2height/io/store"
+)
+
+// Tables collects the Delta, Iceberg and Hudi tables that a listing passes. Their
+// logs say which files count, so plain files read from or put there make wrong tables.
+type Tables struct{ kinds map[string]string }
+
+// Notice looks at the slash-separated name of a file or folder below the listed one.
+func (t *Tables) Notice(name string) {
+	folder, last, kind := path.Dir(name), path.Base(name), ""
+	switch {
+	case last == "_delta_log":
+		kind = "a Delta"
+	case last == ".hoodie":
+		kind = "a Hudi"
+	case path.Base(folder) == "metadata" && (strings.Contains(last, ".metadata.json") || last == "version-hint.text"):
+		folder, kind = path.Dir(folder), "an Iceberg"
+	default:
+		return
+	}
+	if t.kinds == nil {
+		t.kinds = map[string]string{}
+	}
+	t.kinds[folder] = kind
+}
+
+// Refuse fails if a name below the listed folder lies in a table.
+func (t *Tables) Refuse(folder, name, doing string) error {
+	for t.kinds != nil && name != "." && name != "/" {
+		name = path.Dir(name)
+		if kind, ok := t.kinds[name]; ok {
+			return fmt.Errorf("%q is %s table, and %s its files directly would give a wrong table: load it in Spark and use range2height_spark.enrich (docs/spark.md)",
+				strings.TrimSuffix(below(folder, name), "/."), kind, doing)
+		}
+	}
+	return nil
+}
+
+// tableFinder looks for tables in the folders above a path, each folder once.
+type tableFinder struct {
+	files   *store.Store
+	checked map[string]bool
+}
+
+func newTableFinder(files *store.Store) *tableFinder { return &tableFinder{files, map[string]bool{}} }
+
+// refuseAbove takes a canonical path, with a final slash to include the folder
+// itself. A folder that may not be examined is taken to be no table.
+func (f *tableFinder) refuseAbove(ctx context.Context, folder, doing string) error {
+	for {
+		folder = folder[:max(strings.LastIndex(folder, "/"), 0)]
+		if folder == "" || strings.HasSuffix(folder, ":/") || f.checked[folder] {
+			return nil
+		}
+		f.checked[folder] = true
+
+		var tables Tables
+		for _, log := range []string{"_delta_log", ".hoodie"} {
+			if info, err := f.files.Stat(ctx, below(folder, log)); err == nil && info.Dir {
+				tables.Notice(log)
+			}
+		}
+		_, _ = f.files.List(ctx, below(folder, "metadata"), func(name string, _ bool) bool {
+			tables.Notice("metadata/" + name)
+			return true
+		})
+		if err := tables.Refuse(folder, "file", doing); err != nil {
+			return err
+		}
+	}
+}

@@ -1,0 +1,64 @@
+package sounding
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/range2height/range2height/io/table"
+	"github.com/range2height/range2height/pipeline/internal/columns"
+)
+
+type column struct {
+	quantity, index int
+	columns.Reading
+}
+
+// findColumns gives the height first, and then N, or M, or what a sounding measures.
+func findColumns(reader table.Reader) ([]column, error) {
+	fields := reader.Schema().Fields()
+	var found []column
+	find := func(wanted ...int) (err error) {
+		before := len(found)
+		for _, q := range wanted {
+			index, missing := quantities[q].Find(fields, nil)
+			if errors.Is(missing, columns.ErrAmbiguous) {
+				return missing
+			}
+			if missing != nil {
+				err = missing
+				continue
+			}
+			reading, err := quantities[q].Read(fields[index], nil)
+			if err != nil {
+				return err
+			}
+			found = append(found, column{q, index, reading})
+		}
+		if len(found) > before {
+			return nil
+		}
+		return err
+	}
+	absent := func(err error) bool {
+		_, is := errors.AsType[*columns.NotFoundError](err)
+		return is
+	}
+
+	err := find(height)
+	if err == nil {
+		for _, q := range []int{refractivity, modified} {
+			if err := find(q); !absent(err) {
+				return found, err
+			}
+		}
+		for _, wanted := range [][]int{{pressure}, {temperature}, {vapour, dewPoint, humidity}} {
+			if err = find(wanted...); err != nil {
+				break
+			}
+		}
+	}
+	if absent(err) {
+		err = fmt.Errorf("%w; a profile has a height with a refractivity (N or M), or with pressure, temperature and one of dew point, relative humidity and vapour pressure", err)
+	}
+	return found, err
+}

@@ -1,0 +1,52 @@
+package pipeline
+
+// Settings say what is solved for each row, and what is appended to it.
+type Settings struct {
+	Model Model `json:"model"`
+	// ProfileFile is read with [ReadProfile], and becomes the model's Profile.
+	ProfileFile string `json:"-"`
+
+	// Range, Elevation and AntennaHeight are found by their usual names where
+	// their Source is empty. A missing antenna height is an error, never 0.
+	Range         Source `json:"range,omitzero"`
+	Elevation     Source `json:"elevation,omitzero"`
+	AntennaHeight Source `json:"antenna_height,omitzero"`
+	// Azimuth, Latitude and Longitude are for adding "position". Only the azimuth
+	// is found by name, since a logged latitude may as well be the target's.
+	Azimuth   Source `json:"azimuth,omitzero"`
+	Latitude  Source `json:"latitude,omitzero"`
+	Longitude Source `json:"longitude,omitzero"`
+	// SurfaceRefractivityColumn gives each row its own CRPL atmosphere.
+	SurfaceRefractivityColumn string `json:"surface_refractivity_column,omitempty"`
+	// Sites is the path of a table of sites, and SiteColumn the column or Hive
+	// key that names each row's site.
+	Sites      string `json:"sites,omitempty"`
+	SiteColumn string `json:"site_column,omitempty"`
+	// NullValues are numbers or texts that mean "no value" in these inputs.
+	NullValues []string `json:"null_values,omitempty"`
+
+	// Add lists what follows the height: status, ground-range, slant-range,
+	// true-elevation, altitude, position or beam.
+	Add []string `json:"add,omitempty"`
+	// Beamwidth is the full half-power width, for adding "beam".
+	Beamwidth *float64 `json:"beamwidth,omitempty"`
+	// BelowGround is keep (the default), null or zero.
+	BelowGround string `json:"below_ground,omitempty"`
+	// HeightColumn is "height" by default. HeightUnit holds for every appended length.
+	HeightColumn string `json:"height_column,omitempty"`
+	HeightUnit   string `json:"height_unit,omitempty"`
+	// Prefix goes before every appended name.
+	Prefix string `json:"prefix,omitempty"`
+	// Replace drops an input column that has the name of an appended one.
+	Replace bool `json:"replace,omitempty"`
+}
+
+// Source is a column or a constant.
+type Source struct {
+	// Column is a name or, where no name matches, a position from 1.
+	Column string `json:"column,omitempty"`
+	// Unit is the column's, such as "km" or "1e-7rad". It outranks what the file says.
+	Unit string `json:"unit,omitempty"`
+	// Constant holds for every row.
+	Constant *float64 `json:"constant,omitempty"`
+}
