@@ -77,7 +77,7 @@ func (lz4Codec) decompress(dst, src []byte) error {
 	switch n, err := reader.Read(make([]byte, 1)); {
 	case n > 0:
 		return errSize
-	case err != io.EOF:
+	case !errors.Is(err, io.EOF):
 		return err
 	}
 	return nil

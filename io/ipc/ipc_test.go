@@ -2,6 +2,7 @@ package ipc
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -270,7 +271,7 @@ func BenchmarkRead(b *testing.B) {
 		start := time.Now()
 		reader := must(open(input))
 		must(reader.Start(table.Plan{Values: true, BatchRows: 2 * rows, Allocator: memory.DefaultAllocator}))
-		for batch, err := reader.Next(); err != io.EOF; batch, err = reader.Next() {
+		for batch, err := reader.Next(); !errors.Is(err, io.EOF); batch, err = reader.Next() {
 			must(must(batch, err).Decode())
 			batch.Release()
 		}

@@ -21,7 +21,8 @@ func against(b *testing.B, ours, peer func(dir string)) {
 			start := time.Now()
 			run(dir)
 			spent[i] += time.Since(start)
-			check(b, os.RemoveAll(dir))
+			// Small files stay: ext4 without a journal is slow to reuse their inodes.
+			check(b, os.RemoveAll(dir+"/out"))
 		}
 	}
 	b.ReportMetric(float64(spent[0].Nanoseconds())/float64(b.N), "ns/op")

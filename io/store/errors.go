@@ -39,7 +39,7 @@ func (e *pathError) Unwrap() error { return e.cause }
 // failure puts the user's path in place of the one that the system names, which
 // may be a temporary one. It passes on what needs no path or has one already.
 func failure(verb, path string, err error) error {
-	if err == nil || err == io.EOF {
+	if err == nil || errors.Is(err, io.EOF) {
 		return err
 	}
 	if errors.Is(err, context.Canceled) {

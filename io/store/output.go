@@ -3,6 +3,7 @@ package store
 import (
 	"cmp"
 	"context"
+	"errors"
 	"io"
 	"io/fs"
 	"sync"
@@ -100,7 +101,7 @@ func (out *Output) copy(src io.Reader) (total int64, err error) {
 		n, err = out.copyOnce(src, buffer[:])
 		total += int64(n)
 	}
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		err = nil
 	}
 	return total, err

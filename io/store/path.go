@@ -86,7 +86,7 @@ func resolve(path string) string {
 			return filepath.Join(real, rest)
 		}
 		// Split, unlike Dir, leaves "link/.." for the system to resolve.
-		path = strings.TrimRight(path, "/"+string(filepath.Separator))
+		path = strings.TrimRightFunc(path, func(r rune) bool { return r == '/' || r == filepath.Separator })
 		dir, name := filepath.Split(path)
 		if target, err := os.Readlink(path); err == nil {
 			if path = target; !filepath.IsAbs(target) {

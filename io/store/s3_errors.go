@@ -80,7 +80,8 @@ func explain(err error) error {
 		}
 	}
 	if network, ok := errors.AsType[*net.OpError](err); ok {
-		return fmt.Errorf("cannot reach S3: %w", network)
+		// Not wrapped: an io.EOF in it must not pass for the end of an object.
+		return errors.New("cannot reach S3: " + network.Error())
 	}
 	if certificate, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
 		return fmt.Errorf("%w; a private authority goes in AWS_CA_BUNDLE", certificate)

@@ -55,7 +55,7 @@ func TestReadAtConcurrently(t *testing.T) {
 					offset, got := random.IntN(len(data)+100), make([]byte, 1+random.IntN(1<<random.IntN(24)))
 					want := data[min(offset, len(data)):min(offset+len(got), len(data))]
 					n, err := in.ReadAt(got, int64(offset))
-					if !bytes.Equal(got[:n], want) || (n < len(got)) != (err == io.EOF) {
+					if !bytes.Equal(got[:n], want) || (n < len(got)) != errors.Is(err, io.EOF) {
 						t.Errorf("%d bytes at %d: got %d, %v", len(got), offset, n, err)
 					}
 				}
