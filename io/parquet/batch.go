@@ -14,6 +14,14 @@ import (
 	"github.com/range2height/range2height/io/table"
 )
 
+const (
+	// batchBytes is the decoded size above which a batch gets fewer rows.
+	batchBytes = 32 << 20
+	// readAheadBytes is shared by the leaves that are open at once, within these bounds for each.
+	readAheadBytes             = 16 << 20
+	minReadAhead, maxReadAhead = 256 << 10, 2 << 20
+)
+
 // rowGroup is a row group that is cut into batches of even length.
 type rowGroup struct {
 	*footer.Group
@@ -40,10 +48,10 @@ func (r *Reader) newRowGroup(index int) *rowGroup {
 	g := &rowGroup{Group: &r.file.Groups[index], reader: r, number: index + 1, cursors: make([]cursor, len(r.decoded))}
 	g.holders.Store(1)
 	var decodedBytes float64
-	for i, at := range r.decoded {
-		column := r.file.Schema.Columns[at]
-		g.cursors[i].column = decode.NewColumn(column, g.Group, r.options)
-		for _, leaf := range column.Leaves {
+	leaves := 0
+	for _, at := range r.decoded {
+		for _, leaf := range r.file.Schema.Columns[at].Leaves {
+			leaves++
 			chunk := g.Chunks[leaf.Index]
 			decodedBytes += chunk.DecodedSize + float64(chunk.Values)*float64(max(leaf.Width, 4))
 		}
@@ -53,6 +61,13 @@ func (r *Reader) newRowGroup(index int) *rowGroup {
 		rows = min(rows, int64(math.Ceil(float64(g.Rows)*batchBytes/decodedBytes)))
 	}
 	g.batches = (max(g.Rows, 1)-1)/max(rows, 1) + 1
+	options := r.options
+	if options.ReadAhead = maxReadAhead; g.batches > 1 { // A lone batch opens one column at a time.
+		options.ReadAhead = min(max(readAheadBytes/max(leaves, 1), minReadAhead), maxReadAhead)
+	}
+	for i, at := range r.decoded {
+		g.cursors[i].column = decode.NewColumn(r.file.Schema.Columns[at], g.Group, options)
+	}
 	for _, chunk := range g.Chunks {
 		g.rowBytes += float64(chunk.Size) / float64(max(g.Rows, 1))
 	}

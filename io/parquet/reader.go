@@ -19,14 +19,7 @@ import (
 	"github.com/range2height/range2height/io/table"
 )
 
-const (
-	defaultBatchRows = 128 << 10
-	// batchBytes is the decoded size above which a batch gets fewer rows.
-	batchBytes = 32 << 20
-	// readAheadBytes is shared by the leaves that are read, within these bounds for each.
-	readAheadBytes             = 16 << 20
-	minReadAhead, maxReadAhead = 32 << 10, 2 << 20
-)
+const defaultBatchRows = 128 << 10
 
 // Reader reads a Parquet file. It implements [table.Reader].
 type Reader struct {
@@ -76,15 +69,12 @@ func (r *Reader) Start(plan table.Plan) (*arrow.Schema, error) {
 		// No array leaves its batch, so their memory is reused.
 		r.options.Allocator, r.options.Dictionaries = pool.Allocator{}, true
 	}
-	leaves := 0
 	for _, i := range r.decoded {
 		column := r.file.Schema.Columns[i]
 		if column.Err != nil {
 			return nil, fmt.Errorf("column %.80q cannot be decoded: %w", column.Field.Name, column.Err)
 		}
-		leaves += len(column.Leaves)
 	}
-	r.options.ReadAhead = min(max(readAheadBytes/max(leaves, 1), minReadAhead), maxReadAhead)
 	return r.schema, nil
 }
 

@@ -50,7 +50,9 @@ func (b *buffer) extend(n int) ([]byte, error) {
 
 // finished returns the Arrow buffer, which b still owns.
 func (b *buffer) finished() *memory.Buffer {
-	b.arrow.ResizeNoShrink(len(b.data))
+	if b.arrow.Len() != len(b.data) { // A dictionary's is being read by earlier batches.
+		b.arrow.ResizeNoShrink(len(b.data))
+	}
 	return b.arrow
 }
 

@@ -19,6 +19,13 @@ import (
 	"github.com/range2height/range2height/io/parquet/internal/schema"
 )
 
+// Nothing holds Arrow's writers to their word that a field has no nulls, so only a map's key is required.
+const (
+	required = format.FieldRepetitionType_REQUIRED
+	optional = format.FieldRepetitionType_OPTIONAL
+	repeated = format.FieldRepetitionType_REPEATED
+)
+
 // Column is how one top-level field is stored. It is safe for concurrent use.
 type Column struct {
 	// Field is the field as it will be read back.
@@ -64,7 +71,7 @@ func NewColumn(field arrow.Field, codec codec.Codec, warn func(string)) (*Column
 		once.Do(func() { warn(fmt.Sprintf("column %.80q %s", field.Name, message)) })
 	}}
 	var err error
-	if c.root, c.Field, err = c.compile(field, field.Name, place{}); err != nil {
+	if c.root, c.Field, err = c.compile(field, field.Name, optional, place{}); err != nil {
 		return nil, fmt.Errorf("column %.80q: %w", field.Name, err)
 	}
 	return c, nil
@@ -75,10 +82,10 @@ func (c *Column) add(element *format.SchemaElement, name string, repetition form
 	element.Name, element.RepetitionType = name, &repetition
 	c.Elements = append(c.Elements, element)
 	at.path = append(slices.Clip(at.path), name)
-	if repetition != format.FieldRepetitionType_REQUIRED {
+	if repetition != required {
 		at.definition++
 	}
-	if repetition == format.FieldRepetitionType_REPEATED {
+	if repetition == repeated {
 		at.repetition++
 	}
 	return at
@@ -102,18 +109,12 @@ func plainType(dataType arrow.DataType) arrow.DataType {
 }
 
 // compile adds a field to the schema under a name, and returns it as it will be read back.
-func (c *Column) compile(field arrow.Field, name string, at place) (n *node, stored arrow.Field, err error) {
+func (c *Column) compile(field arrow.Field, name string, repetition format.FieldRepetitionType, at place) (n *node, stored arrow.Field, err error) {
 	if len(at.path) >= schema.MaxNesting {
 		return nil, field, schema.ErrTooDeep
 	}
 	dataType := plainType(field.Type)
-	// Nothing holds Arrow's writers to their word that a field has no nulls, so only a map's key is required.
-	isKey := len(at.path) > 0 && at.path[len(at.path)-1] == "key_value" && name == "key" && !field.Nullable
-	n = &node{optional: !isKey}
-	repetition := format.FieldRepetitionType_OPTIONAL
-	if isKey {
-		repetition = format.FieldRepetitionType_REQUIRED
-	}
+	n = &node{optional: repetition == optional}
 	stored = field
 	stored.Nullable = n.optional
 	switch dataType := dataType.(type) {
@@ -159,7 +160,7 @@ func (c *Column) compileStruct(n *node, fields []arrow.Field, at place) (arrow.D
 	n.children = make([]*node, len(fields))
 	for i, field := range fields {
 		var err error
-		if n.children[i], fields[i], err = c.compile(field, field.Name, at); err != nil {
+		if n.children[i], fields[i], err = c.compile(field, field.Name, optional, at); err != nil {
 			return nil, err
 		}
 	}
@@ -167,8 +168,8 @@ func (c *Column) compileStruct(n *node, fields []arrow.Field, at place) (arrow.D
 }
 
 func (c *Column) compileList(n *node, item arrow.Field, at place) (arrow.DataType, error) {
-	at = c.add(group(1), "list", format.FieldRepetitionType_REPEATED, at)
-	child, item, err := c.compile(item, "element", at)
+	at = c.add(group(1), "list", repeated, at)
+	child, item, err := c.compile(item, "element", optional, at)
 	if err != nil {
 		return nil, err
 	}
@@ -177,12 +178,12 @@ func (c *Column) compileList(n *node, item arrow.Field, at place) (arrow.DataTyp
 }
 
 func (c *Column) compileMap(n *node, dataType *arrow.MapType, at place) (arrow.DataType, error) {
-	at = c.add(group(2), "key_value", format.FieldRepetitionType_REPEATED, at)
-	key, keyField, err := c.compile(arrow.Field{Type: dataType.KeyType()}, "key", at)
+	at = c.add(group(2), "key_value", repeated, at)
+	key, keyField, err := c.compile(arrow.Field{Type: dataType.KeyType()}, "key", required, at)
 	if err != nil {
 		return nil, err
 	}
-	value, valueField, err := c.compile(dataType.ItemField(), "value", at)
+	value, valueField, err := c.compile(dataType.ItemField(), "value", optional, at)
 	if err != nil {
 		return nil, err
 	}

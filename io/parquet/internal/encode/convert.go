@@ -79,7 +79,7 @@ func toInt96(from values, s *scratch, warn func(string)) (values, error) {
 		fine = fine || nanoseconds%1000 != 0
 	}
 	if fine {
-		warn("has nanoseconds, which are stored (as INT96), though Spark and DuckDB show only microseconds")
+		warn("is stored as INT96, the one type of nanoseconds that Spark reads: some readers show it only to the microsecond")
 	}
 	return to, nil
 }

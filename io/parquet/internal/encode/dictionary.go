@@ -76,15 +76,19 @@ var seed = maphash.MakeSeed()
 func indexBytes(d *dictionary, v values, table []uint16, keys []uint64) bool {
 	mask := uint64(len(table) - 1)
 	shift := uint(bits.LeadingZeros64(mask)) & 63
-	size := 0
-	for i := range d.indices {
-		value := v.at(i)
+	size, data, offsets, width, indices := 0, v.data, v.offsets, v.width, d.indices
+	for i := range indices {
+		start, end := i*width, (i+1)*width
+		if width == 0 {
+			start, end = int(offsets[i]), int(offsets[i+1])
+		}
+		value := data[start:end]
 		var key uint64
 		switch n := uint(len(value)); {
 		case n >= 8:
 			key = maphash.Bytes(seed, value) | 1<<63
-		case cap(value) >= 8:
-			key = binary.LittleEndian.Uint64(value[:8])&(1<<(8*n)-1) | uint64(n)<<56
+		case start+8 <= len(data):
+			key = binary.LittleEndian.Uint64(data[start:])&(1<<(8*n)-1) | uint64(n)<<56
 		default:
 			var padded [8]byte
 			copy(padded[:], value)
@@ -104,7 +108,7 @@ func indexBytes(d *dictionary, v values, table []uint16, keys []uint64) bool {
 			entry = uint16(len(d.firsts))
 			table[at], keys[entry] = entry, key
 		}
-		d.indices[i] = entry - 1
+		indices[i] = entry - 1
 	}
 	return true
 }

@@ -46,7 +46,7 @@ func (p *Pages) Release() {
 }
 
 // choose picks the encoding that should take the fewest bytes, among those that Spark 3.5 reads.
-func (leaf *Leaf) choose(v values, mayIndex bool, s *scratch) (format.Encoding, dictionary) {
+func (leaf *Leaf) choose(v values, hasNulls, mayIndex bool, s *scratch) (format.Encoding, dictionary) {
 	physical := leaf.element.GetType()
 	if physical == format.Type_BOOLEAN || v.n == 0 {
 		return format.Encoding_PLAIN, dictionary{}
@@ -54,7 +54,8 @@ func (leaf *Leaf) choose(v values, mayIndex bool, s *scratch) (format.Encoding, 
 	// A codec takes about 0.6 of the plain size, for values that repeat enough to be in question.
 	plainBits := 0.6 * 8 * float64(v.plainSize()) / float64(v.n)
 	encoding, leastBits := format.Encoding_PLAIN, plainBits
-	if v.n > 8*deltaBlock {
+	// Arrow v17's reader crashes on deltas among nulls.
+	if v.n > 8*deltaBlock && !hasNulls {
 		var size float64
 		switch {
 		case physical == format.Type_INT32 && deltasFit(pool.As[int32](v.data), 4):
@@ -82,7 +83,7 @@ func (leaf *Leaf) encode(v values, l levels, startsChunk bool, s *scratch) (*Pag
 	if v.plainSize() > maxBytes {
 		return nil, errTooLarge
 	}
-	encoding, d := leaf.choose(v, startsChunk, s)
+	encoding, d := leaf.choose(v, v.n < l.n, startsChunk, s)
 	out := &Pages{leaf: leaf, encoding: encoding}
 	var entryBounds bounds
 	if d.indices != nil {
@@ -118,9 +119,6 @@ func (leaf *Leaf) encode(v values, l levels, startsChunk bool, s *scratch) (*Pag
 		header := format.DataPageHeader{
 			NumValues: int32(p.levels), Encoding: encoding,
 			DefinitionLevelEncoding: format.Encoding_RLE, RepetitionLevelEncoding: format.Encoding_RLE,
-		}
-		if held.n == 0 && d.indices == nil {
-			header.Encoding = format.Encoding_PLAIN
 		}
 		start, first = start+p.levels, first+held.n
 		p.stored = out.add(body, len(body)*(l.n-start)/max(1, p.levels), &format.PageHeader{Type: format.PageType_DATA_PAGE, DataPageHeader: &header})

@@ -100,7 +100,7 @@ func storageOf(dataType arrow.DataType, warn func(string)) (storage, error) {
 	case arrow.DATE64:
 		return date.through(millisecondsToDays), nil
 	case arrow.TIMESTAMP:
-		return timestamp(dataType.(*arrow.TimestampType)), nil
+		return timestamp(dataType.(*arrow.TimestampType), warn), nil
 	case arrow.TIME32, arrow.TIME64:
 		warn("is stored as text, since Spark cannot read Parquet's times of day")
 		return text(arrow.BinaryTypes.String).through(spellTimes(dataType.(arrow.TemporalWithUnit).TimeUnit())), nil
@@ -111,9 +111,12 @@ func storageOf(dataType arrow.DataType, warn func(string)) (storage, error) {
 	}
 }
 
-func timestamp(dataType *arrow.TimestampType) storage {
+func timestamp(dataType *arrow.TimestampType, warn func(string)) storage {
 	if dataType.Unit == arrow.Nanosecond {
 		// Spark refuses a whole file that has TIMESTAMP(NANOS). INT96 keeps every digit too.
+		if dataType.TimeZone != "" {
+			warn("is stored as INT96, the one type of nanoseconds that Spark reads: some readers show it in UTC without its zone, or only to the microsecond")
+		}
 		return physical(format.Type_INT96, orderNone, dataType).through(toInt96)
 	}
 	s := physical(format.Type_INT64, orderInt64, dataType)

@@ -25,7 +25,7 @@ type values struct {
 	offsets []int32
 }
 
-func (v values) at(i int) []byte {
+func (v *values) at(i int) []byte {
 	if v.width == 0 {
 		return v.data[v.offsets[i]:v.offsets[i+1]]
 	}

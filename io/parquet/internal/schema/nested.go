@@ -82,6 +82,9 @@ func (c *converter) value(e *element, in slot, hint keys.Hint) *Node {
 	case e.leaf != nil:
 		node.Leaf, node.Field.Type = e.leaf, c.leafType(e, hint)
 		node.Field.Nullable = node.Field.Nullable || node.Field.Type.ID() == arrow.NULL
+		if e.IsSetLogicalType() && e.LogicalType.IsSetUUID() && e.leaf.Width == 16 && !node.Field.HasMetadata() {
+			node.Field.Metadata = arrow.NewMetadata([]string{"ARROW:extension:name", "ARROW:extension:metadata"}, []string{"arrow.uuid", ""})
+		}
 	case len(e.children) == 0:
 		c.err, node.Field.Type = fmt.Errorf("the group %.80q has no columns", e.Name), arrow.Null
 	case len(e.children) == 1 && e.children[0].is(format.FieldRepetitionType_REPEATED) && (e.isList() || e.isMap()):
