@@ -92,7 +92,7 @@ func (b *batch) sharedBuilder(input int) *column.Builder {
 
 func (b *batch) decode(grid *split.Grid) error {
 	r, rows := b.reader, &b.rows
-	if err := r.refuse(grid.Rejects); err != nil {
+	if err := r.refuse(grid); err != nil {
 		return err
 	}
 	for input, i := range r.plan.Numbers {

@@ -103,6 +103,7 @@ func (r *Reader) findTable() error {
 		if !final { // A character or a CRLF may be cut in two.
 			head = head[:1+max(bytes.LastIndexByte(head, '\n'), bytes.LastIndexByte(head[:len(head)-1], '\r'))]
 		}
+		r.headSize = size
 		r.source.Charset.Settle(head)
 		if head, _, err = r.toUTF8(head, r.cutter.Line); err != nil {
 			return err
@@ -140,11 +141,10 @@ func firstLineEnd(text []byte) string {
 
 // sample finds the decimal mark and the types from the first records.
 func (r *Reader) sample() error {
-	size := split.BlockSize
+	size := max(min(r.headSize, split.MaxRecord), 256*len(r.table.Names))
 	if r.opts.Final {
-		size = finalSampleSize
+		size = max(size, finalSampleSize)
 	}
-	size = max(size, 256*len(r.table.Names))
 	grid := &split.Grid{}
 	block, err := r.cutter.Sample(size, maxSampleCells/r.table.Dialect.Fields)
 	if err == nil {

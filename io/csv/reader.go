@@ -32,6 +32,7 @@ type Reader struct {
 	source      *source.Source
 	cutter      *split.Cutter
 	table       *sniff.Table
+	headSize    int // the bytes that it took to find the table
 	marks       sniff.Marks
 	sampled     []column.Types
 	description Description
@@ -123,11 +124,11 @@ func (r *Reader) toUTF8(text []byte, firstLine int64) (_ []byte, changed bool, _
 }
 
 // refuse fails on a line that is no record, unless such lines are to be passed over.
-func (r *Reader) refuse(rejects []table.Reject) error {
-	if len(rejects) == 0 || r.opts.Rejects {
-		return nil
+func (r *Reader) refuse(grid *split.Grid) error {
+	if len(grid.Rejects) == 0 || r.opts.Rejects {
+		return grid.Err
 	}
-	first := rejects[0]
+	first := grid.Rejects[0]
 	return fmt.Errorf("line %d: %s: %q; --rejects FILE sets such lines aside, and --delimiter, --skip-lines or --no-header mend a table that is misread",
 		first.Line, first.Cause, split.Excerpt([]byte(first.Text)))
 }

@@ -132,6 +132,10 @@ func TestRaggedRows(t *testing.T) {
 	}
 	_, err := read(t, "r,e\n1,5,2,5\n3,5,4,5\n", Options{})
 	expectError(t, err, "line 2", "4 fields")
+	_, err = read(t, "s,r,e\nA,1,2\n\",3,4\n\",5,6\n", Options{})
+	expectError(t, err, "line 3", "2 lines that each look like a record")
+	_, err = read(t, "r,e\n1,2\ne,r\n3,4\n", Options{Rejects: true}, 0, 1)
+	expectError(t, err, "line 3 is a header with other columns")
 }
 
 func TestBatchesDoNotDependOnReads(t *testing.T) {
@@ -176,6 +180,7 @@ func TestRefusals(t *testing.T) {
 		{"{\"r\":1}\n{\"r\":2}\n", "JSON"}, {"\x01\x02\x03\x04\n\x05\x06", "binary"},
 		{long, "line 1: the record is longer than the limit of 16 MiB"},
 		{clean + strings.Repeat(records, 10) + long + "\n", "line 24: the record is longer"},
+		{strings.Repeat("\n", 1<<18) + clean, "--skip-lines"},
 		{"a" + strings.Repeat(",a", 20_000) + "\n", "20001 columns, more than the limit of 20000"},
 		{"1" + strings.Repeat(",1", 99_999) + "\n", "100000 columns"},
 	} {

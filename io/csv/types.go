@@ -28,7 +28,7 @@ func (r *Reader) ScanTypes(ctx context.Context) (map[string]Type, error) {
 		}
 		grid, err := r.split(&block)
 		if err == nil {
-			err = r.refuse(grid.Rejects)
+			err = r.refuse(grid)
 			for i := range types {
 				types[i] = r.parser(i).Narrow(types[i], grid, i)
 			}

@@ -207,7 +207,7 @@ func (r *reading) mayBeRecord(l *line) bool {
 	if l.fields != r.width {
 		return false
 	}
-	return r.firstClear == len(r.lines) || r.syntax.Delimiter != split.Aligned && 2*c.filled > r.used
+	return c.texts == 0 || r.firstClear == len(r.lines) || r.syntax.Delimiter != split.Aligned && 2*c.filled > r.used
 }
 
 // unique fills in empty names, and numbers those that repeat in any letter case.

@@ -22,7 +22,8 @@ type reading struct {
 	opts     Options
 	lines    []line
 	nextLine int64
-	rows     int // lines that are neither blank nor comments
+	unread   bool // whether the head goes on after the lines
+	rows     int  // lines that are neither blank nor comments
 
 	width   int    // the commonest number of fields
 	used    int    // the columns up to the last one that has a value in a row of that width
@@ -66,7 +67,7 @@ func read(head []byte, number int64, final bool, syntax split.Syntax, opts Optio
 			}
 		}
 	}
-	r.nextLine = number
+	r.nextLine, r.unread = number, len(head) > 0
 	r.profile()
 	r.findHeader()
 	return r
@@ -82,8 +83,13 @@ func isRule(text []byte) bool {
 // cells cuts a line, after its comment marker if it is a comment.
 func (r *reading) cells(l *line) *split.Record {
 	text := l.text
-	if rest, ok := r.syntax.Uncomment(text); ok && l.comment && !(len(rest) > 0 && rest[0] == r.syntax.Delimiter && r.syntax.Delimiter != split.Aligned) {
-		text = rest
+	if rest, ok := r.syntax.Uncomment(text); ok && l.comment {
+		switch {
+		case r.syntax.Delimiter == split.Aligned:
+			text = rest
+		case len(rest) == 0 || rest[0] != r.syntax.Delimiter: // Otherwise the marker is a name.
+			text = bytes.TrimLeft(rest, " ")
+		}
 	}
 	record := &split.Record{Spans: make([]split.Span, 0, min(l.fields, split.MaxColumns))}
 	r.syntax.Cut(record, text, true)

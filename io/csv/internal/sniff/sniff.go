@@ -54,13 +54,16 @@ func Find(head []byte, firstLine int64, final, more bool, opts Options) (*Table,
 		head = head[line.Size:]
 	}
 	best := choose(head, firstLine+int64(len(setAside)), final, opts)
+	if best.rows == 0 && len(best.lines) == maxLines {
+		return nil, fmt.Errorf("no table begins in the first %d lines; pass over them with --skip-lines", maxLines)
+	}
 	if more && best.rows < minRows && best.width <= split.MaxColumns {
 		return nil, ErrNeedMore
 	}
+	if best.rows == 0 && (!final || best.unread) {
+		return nil, fmt.Errorf("no record ends between lines %d and %d, and the limit for one is %d MiB; --skip-lines passes over titles", firstLine, best.nextLine, split.MaxRecord>>20)
+	}
 	if !slices.ContainsFunc(best.lines, func(l line) bool { return !l.blank }) {
-		if !final {
-			return nil, split.ErrorTooLong(best.nextLine)
-		}
 		if opts.Skipped {
 			return nil, errors.New("nothing is left after the lines that --skip-lines passes over")
 		}
@@ -151,7 +154,7 @@ func (r *reading) table() (*Table, error) {
 	if r.header >= 0 && r.cells(&r.lines[r.header]).Unclosed {
 		return nil, fmt.Errorf("line %d: a quote in the header is not closed", r.lines[r.header].number)
 	}
-	table.Names = unique(names)
+	table.Names = unique(slices.Clone(names))
 	if r.units >= 0 {
 		table.Units = r.unitsOf(columns)
 	}
@@ -167,6 +170,10 @@ func (r *reading) table() (*Table, error) {
 		}
 	}
 	table.Dialect = split.NewDialect(r.syntax, columns, fields, above)
+	if r.header < 0 {
+		names = nil
+	}
+	table.Dialect.Expect(names, r.numeric)
 	table.Dialect.LastIsFilled = r.isFilled(columns-1, body)
 	return table, nil
 }

@@ -1,6 +1,7 @@
 package sniff
 
 import (
+	"bytes"
 	"slices"
 	"strings"
 
@@ -15,6 +16,9 @@ var commonUnits = strings.Fields(`m km cm mm ft deg rad ° s ms sec min h utc m/
 // isUnits reports whether a line has units where the records have numbers.
 func (r *reading) isUnits(i int) bool {
 	record := r.cells(&r.lines[i])
+	if bytes.Contains(record.Text, []byte("-")) && len(bytes.Trim(record.Text, "-[]()\" "+string(rune(r.syntax.Delimiter)))) == 0 {
+		return true // No column has a unit.
+	}
 	noRecords := !slices.ContainsFunc(r.lines[i+1:], func(l line) bool { return l.isRow() })
 	known, units, others := 0, 0, 0
 	for column := range record.Spans {

@@ -78,7 +78,7 @@ func (c *Cutter) Close() {
 func (c *Cutter) Peek(size int) (text []byte, final bool, err error) {
 	if c.start+size+Slack > cap(c.text) && !c.ended {
 		old, room := c.text, size
-		if size > BlockSize || len(old)-c.start > BlockSize/2 {
+		if size <= BlockSize && len(old)-c.start > BlockSize/2 {
 			room = 2 * size // Small steps must not each move the rest.
 		}
 		c.text, c.start = append(allocate(room), old[c.start:]...), 0

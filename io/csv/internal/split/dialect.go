@@ -12,7 +12,7 @@ const byteOrderMark = "\ufeff"
 
 // blanks are what an empty line may hold besides delimiters. Ctrl-Z ends DOS
 // files, and NULs end the log of a machine that lost power.
-const blanks = " \t\"\x00\x1a"
+const blanks = " \t\f\x00\x1a"
 
 var commentMarkers = []string{"#", "//", "%", ";", "```"}
 
@@ -28,12 +28,17 @@ type Dialect struct {
 	repeats       map[string]bool
 	repeatLengths [256]bool
 	suspect       [256]bool // first bytes of lines that may be no records
+
+	names       []string // in lower case
+	isName      map[string]bool
+	nameLengths [256]bool
+	numeric     []bool
 }
 
 // NewDialect makes a dialect in which any repeat of the given lines is no record.
 func NewDialect(syntax Syntax, columns, fields int, above [][]byte) *Dialect {
 	d := &Dialect{Syntax: syntax, Columns: columns, Fields: fields, repeats: map[string]bool{}}
-	for _, c := range []byte(blanks + "\r\n" + byteOrderMark[:1] + strings.Join(commentMarkers, "")) {
+	for _, c := range []byte(blanks + "\"\r\n" + byteOrderMark[:1] + strings.Join(commentMarkers, "")) {
 		d.suspect[c] = true
 	}
 	d.suspect[d.Delimiter] = true
@@ -119,13 +124,18 @@ func IsNumber(value []byte) bool {
 	return comma == number.Number
 }
 
-// mayBeNoRecord is a quick test that holds wherever isNoRecord does.
-func (d *Dialect) mayBeNoRecord(line []byte) bool {
-	if d.IsBlank(line) || d.isRepeat(line) {
+// mayBeNoRecord is a quick test that holds wherever isNoRecord or asHeader does.
+func (d *Dialect) mayBeNoRecord(line, firstCell []byte) bool {
+	if _, comment := d.Uncomment(line); comment || d.IsBlank(line) || d.isRepeat(line) {
 		return true
 	}
-	_, comment := d.Uncomment(line)
-	return comment
+	if !d.mayBeName(firstCell) {
+		return false
+	}
+	var record Record
+	d.Cut(&record, line, true)
+	isHeader, _ := d.asHeader(&record)
+	return isHeader
 }
 
 func (d *Dialect) isNoRecord(record *Record) bool {
@@ -138,13 +148,4 @@ func (d *Dialect) isNoRecord(record *Record) bool {
 func (d *Dialect) isRepeat(line []byte) bool {
 	line = bytes.TrimPrefix(line, []byte(byteOrderMark))
 	return d.repeatLengths[byte(len(line))] && d.repeats[string(line)]
-}
-
-// isTotal reports whether a first cell is that of a spreadsheet's row of totals.
-func isTotal(cell []byte) bool {
-	switch strings.ToLower(strings.TrimSuffix(Excerpt(cell), ":")) {
-	case "total", "totals", "grand total", "sum", "average", "mean":
-		return true
-	}
-	return false
 }

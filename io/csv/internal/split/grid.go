@@ -23,6 +23,8 @@ type Grid struct {
 	Padded, Unreliable []int32
 	Rejects            []table.Reject
 	Lines              Lines
+	// Err is set where no later row could be trusted.
+	Err error
 
 	tidied []byte
 }
@@ -144,7 +146,7 @@ func (d *Dialect) index(g *Grid, block *Block) bool {
 		if line[len(line)-1] == d.Delimiter {
 			return false
 		}
-		if d.suspect[line[0]] && d.mayBeNoRecord(g.Row(row, d.Fields)) {
+		if d.suspect[line[0]] && d.mayBeNoRecord(g.Row(row, d.Fields), g.Cell(first)) {
 			return false
 		}
 		if d.Fields > d.Columns && len(g.Row(row, d.Fields))-len(g.Row(row, d.Columns)) != d.Fields-d.Columns {
@@ -164,6 +166,12 @@ func (d *Dialect) tidy(g *Grid, block *Block) {
 		d.Cut(&record, text, true)
 		if d.isNoRecord(&record) {
 			continue
+		}
+		if isHeader, same := d.asHeader(&record); same {
+			continue
+		} else if isHeader {
+			g.Err = fmt.Errorf("line %d is a header with other columns than the first: %q; split the file there", line, Excerpt(record.Text))
+			break
 		}
 		if cause := d.fault(&record); cause != "" {
 			g.Rejects = append(g.Rejects, table.Reject{Line: line, Cause: cause, Text: string(record.Text)})
@@ -193,7 +201,10 @@ func (d *Dialect) tidy(g *Grid, block *Block) {
 // fault says why a line cannot be a row, if it cannot.
 func (d *Dialect) fault(record *Record) string {
 	if record.Unclosed {
-		return fmt.Sprintf("a quote is not closed (at the end of its field, within the limit of %d MiB)", MaxRecord>>20)
+		return fmt.Sprintf("a quote is not closed within its field or the limit of %d MiB", MaxRecord>>20)
+	}
+	if d.swallowsRecords(record) {
+		return fmt.Sprintf("a quote is not closed on its line, and takes in %d lines that each look like a record", record.Lines)
 	}
 	if record.Fields <= d.Columns {
 		return ""
