@@ -10,9 +10,12 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strings"
 	"testing"
 
+	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
+	arrowparquet "github.com/apache/arrow/go/v17/parquet"
 	format "github.com/xitongsys/parquet-go/parquet"
 
 	"github.com/range2height/range2height/io/parquet"
@@ -29,6 +32,14 @@ func withFirstPage(t testing.TB, file []byte, edit func(*format.PageHeader)) []b
 	return withFooter(t, slices.Concat(file[:4], edited, file[4+size:]), func(meta *format.FileMetaData) {
 		meta.RowGroups[0].Columns[0].MetaData.TotalCompressedSize += int64(len(edited) - size)
 	})
+}
+
+// oneLongValue is a small file that has 700 KB in each of 4,000 rows.
+func oneLongValue(t *testing.T) []byte {
+	entries := fromJSON(t, utf8, `["`+strings.Repeat("x", 700_000)+`"]`)
+	indices := fromJSON(t, types.Int32, "["+strings.Repeat("0,", 3999)+"0]")
+	dataType := &arrow.DictionaryType{IndexType: types.Int32, ValueType: utf8}
+	return arrowWrite(t, recordOf(array.NewDictionaryArray(dataType, indices, entries)), arrowparquet.WithStats(false))
 }
 
 func TestEveryCutOffFileIsRefused(t *testing.T) {
@@ -88,6 +99,10 @@ func TestDamageAndLimits(t *testing.T) {
 		{"fewer values", rows(5)},
 		{"fewer values", rows(math.MaxInt64)},
 		{"checksum", flipped},
+		{"a row's values are over the limit of 2 GiB", footer(func(meta *format.FileMetaData, chunk *format.ColumnMetaData) {
+			meta.Schema[1].RepetitionType, chunk.NumValues = new(format.FieldRepetitionType_REPEATED), 1<<40
+		})},
+		{"over the limit of 2 GiB at a time: lower --batch-rows", oneLongValue(t)},
 		{"stored bytes can hold", withFirstPage(t, file, func(page *format.PageHeader) { page.UncompressedPageSize = math.MaxInt32 })},
 		{"does not decompress", withFirstPage(t, file, func(page *format.PageHeader) { page.UncompressedPageSize++ })},
 		{"does not fit", withFirstPage(t, file, func(page *format.PageHeader) { page.CompressedPageSize = math.MaxInt32 })},

@@ -23,7 +23,7 @@ var transcoders = sync.Pool{New: func() any {
 func Unmarshal(data []byte, into thrift.TStruct) error {
 	t := transcoders.Get().(*transcoder)
 	t.buffer.Reset()
-	t.buffer.Buffer.Write(data)
+	_, _ = t.buffer.Write(data) // A bytes.Buffer does not fail.
 	if err := into.Read(context.Background(), t.protocol); err != nil {
 		return errInvalid // The protocol is left in mid-structure, so it is not reused.
 	}

@@ -2,6 +2,7 @@ package decode
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"math/bits"
@@ -58,13 +59,18 @@ func (c *chunkReader) read(rows int, indexed bool) (*part, error) {
 		repetitions: newBuffer(pool.Allocator{}), definitions: newBuffer(pool.Allocator{}),
 		values: newValues(c.leaf.Width, c.allocator),
 	}
-	if indexed {
+	if c.leaf.Width == 0 {
+		// Byte arrays are looked up last, when their size is known before it is allocated.
 		p.indices = newValues(4, c.allocator)
 	}
 	for {
 		n, err := c.nextLevels(p, &rows)
 		if err == nil && n > 0 {
 			err = c.readLevels(p, n, rows)
+		}
+		// Each batch converts the whole dictionary, which pays only if that is small.
+		if err == nil && n == 0 && (!indexed || c.dictionary == nil || c.dictionary.len() > p.count) {
+			err = c.lookUp(p)
 		}
 		if err != nil {
 			p.release()
@@ -129,10 +135,13 @@ func readLevels(from *hybrid[uint8], dst []uint8, most uint8) error {
 	return nil
 }
 
+// maxLevels is how many values or nulls fit in an array.
+func (c *chunkReader) maxLevels() int { return maxBuffer / max(c.leaf.Width, 4) }
+
 // readLevels adds n definition levels and their values. At least so many more levels will follow.
 func (c *chunkReader) readLevels(p *part, n, more int) error {
 	c.left, p.count = c.left-n, p.count+n
-	if p.count > maxBuffer/max(c.leaf.Width, 4) {
+	if p.count > c.maxLevels() {
 		return errTooLarge
 	}
 	if most := c.leaf.MaxDefinition; most > 0 {
@@ -156,26 +165,27 @@ func (c *chunkReader) readValues(p *part, n, expected int) (err error) {
 			return err
 		}
 	}
-	// Each batch converts the whole dictionary, which pays only if that is small.
-	if lookup, ok := c.decoder.(*lookup); ok && p.indices != nil && c.dictionary.len() <= expected {
+	if lookup, ok := c.decoder.(*lookup); ok && p.indices != nil {
 		dst, err := p.indices.extend(n)
 		if err != nil {
 			return err
 		}
 		return lookup.readIndices(pool.As[uint32](dst))
 	}
-	if err := p.values.reserve(expected); err != nil {
+	if err := cmp.Or(p.values.reserve(expected), c.lookUp(p)); err != nil {
 		return err
 	}
-	if indices := p.indices; indices != nil {
-		defer indices.release()
-		if p.indices = nil; indices.len() > 0 {
-			if err := p.values.gather(c.dictionary, pool.As[uint32](indices.data.data)); err != nil {
-				return err
-			}
-		}
-	}
 	return c.decoder.read(p.values, n)
+}
+
+// lookUp replaces a part's indices by their values.
+func (c *chunkReader) lookUp(p *part) error {
+	indices := p.indices
+	defer indices.release()
+	if p.indices = nil; indices == nil || indices.len() == 0 {
+		return nil
+	}
+	return p.values.gather(c.dictionary, pool.As[uint32](indices.data.data))
 }
 
 func (c *chunkReader) nextPage() error {

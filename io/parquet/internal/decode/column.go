@@ -62,6 +62,9 @@ func (c *Column) Read(rows int) (arrow.Array, error) {
 	a := assembly{Column: c}
 	defer a.release()
 	for _, chunk := range c.chunks {
+		if chunk.pages.chunk.Values/max(c.group.Rows, 1) > int64(chunk.maxLevels()) {
+			return nil, errors.New("a row's values are over the limit of 2 GiB")
+		}
 		part, err := chunk.read(rows, c.Dictionaries && c.schema.Field.Type.ID() == arrow.STRING)
 		if err != nil {
 			return nil, err

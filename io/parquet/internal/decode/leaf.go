@@ -15,7 +15,7 @@ import (
 
 // leaf makes the array of a leaf. Values fill the slots that are not null, and shown is what the array says of them.
 func (a *assembly) leaf(dataType arrow.DataType, p *part, chunk *chunkReader, filled, shown slots) (arrow.ArrayData, error) {
-	indexed := p.indices != nil && p.indices.len() > 0
+	indexed := p.indices != nil
 	dense := p.values
 	if indexed {
 		dense = p.indices

@@ -94,12 +94,14 @@ func (v *values) at(i int) []byte {
 	return v.data.data[i*v.width:][:v.width]
 }
 
-// reserve makes room for n values in all, or for their offsets.
+// reserve makes room for n values in all, or for their offsets, up to a size
+// that does no harm if the file does not have them.
 func (v *values) reserve(n int) error {
+	const most = 32 << 20
 	if v.width == 0 {
-		return v.offsets.reserve(4 * (n + 1))
+		return v.offsets.reserve(min(4*(n+1), most))
 	}
-	return v.data.reserve(n * v.width)
+	return v.data.reserve(min(n*v.width, most))
 }
 
 // extend adds n values of a fixed width, to be filled in.
