@@ -61,7 +61,7 @@ func standardPass(text []byte) error {
 	reader.ReuseRecord = true
 	for {
 		record, err := reader.Read()
-		if err == io.EOF { //nolint:errorlint // encoding/csv returns it as it is.
+		if err == io.EOF {
 			return nil
 		} else if err != nil {
 			return err

@@ -148,8 +148,8 @@ func (b *Builder) appendInts(grid *split.Grid, column int) int {
 func (b *Builder) appendFloats(grid *split.Grid, column int) int {
 	dst, mark := cast[float64](b.values)[b.rows:][:grid.Rows], b.parser.plainMark()
 	for row := plainFloats(dst, 0, grid, column, mark); row < len(dst); row = plainFloats(dst, row+1, grid, column, mark) {
-		cell, ok := grid.Value(row*grid.Stride+column), false
-		if number.IsNull(cell) {
+		var ok bool
+		if cell := grid.Value(row*grid.Stride + column); number.IsNull(cell) {
 			b.setNull(row)
 			dst[row] = 0
 		} else if dst[row], ok = b.parser.parseFloat(cell); !ok {

@@ -99,10 +99,11 @@ func (l *Labels) Append(grid *split.Grid, column int) {
 	for row := range grid.Rows {
 		field := row*grid.Stride + column
 		if cell := grid.Cell(field); !bytes.Equal(cell, previous) {
-			value, known := cell, false
-			if len(cell) > 0 && (cell[0]-'#' > '~'-'#' || cell[len(cell)-1]-'#' > '~'-'#') {
+			value := cell
+			if len(cell) > 0 && (!isPlain(cell[0]) || !isPlain(cell[len(cell)-1])) {
 				value = grid.Value(field)
 			}
+			var known bool
 			if index, known = l.index[string(value)]; !known {
 				index = int32(len(l.Names))
 				l.Names = append(l.Names, string(value))
@@ -113,3 +114,6 @@ func (l *Labels) Append(grid *split.Grid, column int) {
 		l.Index = append(l.Index, index)
 	}
 }
+
+// isPlain reports whether a byte is ASCII and neither a space nor a quote.
+func isPlain(c byte) bool { return '"' < c && c <= '~' }

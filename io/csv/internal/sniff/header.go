@@ -70,17 +70,15 @@ func (r *reading) findHeader() {
 		return
 	}
 	firstWins := r.opts.Skipped || !slices.Contains(r.numeric, true)
-	best, gap := 0, false
+	best := 0
 	for i := range r.firstClear {
-		l := &r.lines[i]
-		if gap = gap || l.blank; !l.isRow() || i == r.units {
+		if !r.lines[i].isRow() || i == r.units {
 			continue
 		}
 		names, rank := r.headings(i)
-		// Any title may have as many words as an aligned table has columns.
-		if rank > best || rank > 0 && rank == best && (gap || r.syntax.Delimiter == split.Aligned) {
+		if rank > best || rank > 0 && rank == best && r.displacesHeader(i) {
 			r.take(i, names)
-			if best, gap = rank, false; firstWins {
+			if best = rank; firstWins {
 				return
 			}
 		}
@@ -88,6 +86,17 @@ func (r *reading) findHeader() {
 	if r.header < 0 {
 		r.findCommentedHeader()
 	}
+}
+
+// displacesHeader reports whether a line with as many names as the header so far is
+// the real one, rather than a record with a bad cell.
+func (r *reading) displacesHeader(i int) bool {
+	// Any title may have as many words as an aligned table has columns.
+	if r.count(&r.lines[i]).texts > 1 && (r.syntax.Delimiter == split.Aligned || r.lines[i-1].blank) {
+		return true
+	}
+	doubleSpaced := i+1 < len(r.lines) && r.lines[i+1].blank
+	return r.lines[i-1].blank && !doubleSpaced && !slices.ContainsFunc(r.lines[r.header+1:i], func(l line) bool { return l.isRow() })
 }
 
 // findCommentedHeader looks just above the records, where NumPy and gnuplot's users write it.

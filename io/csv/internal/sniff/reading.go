@@ -167,7 +167,7 @@ func (r *reading) profile() {
 			switch cell, quoted := split.Value(record.Cell(column)); kindOf(bytes.TrimSpace(cell)) {
 			case number.Number:
 				numbers[column]++
-				hasNumber = true
+				hasNumber, r.numeric[column] = true, r.numeric[column] || rows == 1
 			case number.Text:
 				texts[column]++
 				if !quoted && isCluttered(cell) {
@@ -181,8 +181,9 @@ func (r *reading) profile() {
 		}
 	}
 	for column := range r.numeric {
-		// In a short table, a title, the header and the units are among these rows.
-		r.numeric[column] = numbers[column] > 0 && (numbers[column] >= texts[column] || texts[column] <= 3)
+		// In a short table, titles, the header and the units are among these rows,
+		// so a number in the very last one is enough.
+		r.numeric[column] = r.numeric[column] || numbers[column] > 0 && (numbers[column] >= texts[column] || texts[column] <= 3)
 	}
 	if withNumbers.cells > 0 {
 		all = withNumbers // Names may hold anything.
@@ -190,15 +191,22 @@ func (r *reading) profile() {
 	r.clutter = float64(all.cluttered) / float64(max(all.cells, 1))
 }
 
-// isCluttered reports whether a cell looks like several: it has a delimiter, or
-// digits on both sides of spaces.
-func isCluttered(cell []byte) bool {
-	if bytes.ContainsAny(cell, ",;\t|") {
-		return true
+// isCluttered reports whether a cell looks like several.
+func isCluttered(cell []byte) bool { return bytes.ContainsAny(cell, ",;\t|") || hasSpacedNumbers(cell) }
+
+// hasSpacedNumbers reports whether a cell has digits on both sides of spaces, or
+// a digit beside several spaces.
+func hasSpacedNumbers(cell []byte) bool {
+	for {
+		before, rest, _ := bytes.Cut(cell, []byte(" "))
+		if cell = bytes.TrimLeft(rest, " -"); len(before) == 0 || len(cell) == 0 {
+			return false
+		}
+		left, right := before[len(before)-1]-'0' <= 9, cell[0]-'0' <= 9
+		if left && right || rest[0] == ' ' && (left || right) {
+			return true
+		}
 	}
-	before, after, _ := bytes.Cut(cell, []byte(" "))
-	after = bytes.TrimLeft(after, " -")
-	return len(before) > 0 && len(after) > 0 && before[len(before)-1]-'0' <= 9 && after[0]-'0' <= 9
 }
 
 // perfect is the highest score.
@@ -243,7 +251,8 @@ func (r *reading) hasPlainHeader() bool {
 		return false
 	}
 	c := r.count(&r.lines[r.header])
-	return c.words == c.filled && (len(r.names) > 1 || !isCluttered(r.names[0].text))
+	return c.words == c.filled && (len(r.names) > 1 || !isCluttered(r.names[0].text)) &&
+		!slices.ContainsFunc(r.names, func(h heading) bool { return hasSpacedNumbers([]byte(h.name)) })
 }
 
 // isFilled reports whether all of several records have a value in a column.

@@ -154,7 +154,7 @@ type counter struct {
 func (c *counter) Read(p []byte) (int, error) {
 	n, err := c.Reader.Read(p)
 	c.bytes += int64(n)
-	if err != io.EOF { //nolint:errorlint // Only io.EOF itself is a clean end.
+	if err != io.EOF {
 		c.err = err
 	}
 	return n, err

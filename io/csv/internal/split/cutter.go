@@ -87,7 +87,7 @@ func (c *Cutter) Peek(size int) (text []byte, final bool, err error) {
 	for len(c.text) < c.start+size && !c.ended {
 		n, err := c.src.Read(c.text[len(c.text) : c.start+size])
 		c.text = c.text[:len(c.text)+n]
-		if c.ended = err == io.EOF; err != nil && !c.ended { //nolint:errorlint // Only io.EOF itself is a clean end.
+		if c.ended = err == io.EOF; err != nil && !c.ended {
 			return nil, false, err
 		}
 	}

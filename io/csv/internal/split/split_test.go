@@ -116,7 +116,7 @@ func FuzzAgainstEncodingCSV(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		// We differ on purpose in lone CRs, comments, spaces and empty records.
 		records, err := csv.NewReader(strings.NewReader(text)).ReadAll()
-		if err != nil || len(records) == 0 || strings.ContainsAny(strings.ReplaceAll(text, "\r\n", ""), "\r#/%;` \t\x00\x1a") ||
+		if err != nil || len(records) == 0 || strings.ContainsAny(strings.ReplaceAll(text, "\r\n", ""), "\r#/%;`"+blanks) ||
 			slices.ContainsFunc(records, func(record []string) bool { return strings.Join(record, "") == "" }) {
 			return
 		}
