@@ -42,12 +42,12 @@ func ductWarning(ducts []solvers.Duct) []string {
 	const most = 5
 	var spans []string
 	for _, duct := range ducts[:min(len(ducts), most)] {
-		spans = append(spans, fmt.Sprintf("from %.0f to %.0f m", duct.Bottom, duct.Top))
+		spans = append(spans, fmt.Sprintf("%.0f to %.0f m", duct.Bottom, duct.Top))
 	}
 	if len(ducts) > most {
 		spans = append(spans, fmt.Sprintf("%d more", len(ducts)-most))
 	}
-	return []string{"the profile has a duct " + strings.Join(spans, " and ") + " above sea level: low rays may be trapped, and their heights depend strongly on the sounding"}
+	return []string{"the profile has " + counted(int64(len(ducts)), "duct") + " (" + strings.Join(spans, ", ") + " above sea level): low rays may be trapped, and their heights depend strongly on the sounding"}
 }
 
 func (m Model) lowAntennaWarning(antennaAltitude float64) []string {

@@ -56,6 +56,9 @@ func (r *recipe) bind(schema *arrow.Schema, path string) (*binding, error) {
 	if r.sites != nil {
 		problems = append(problems, b.bindSite(fields, path))
 	}
+	if errors.Is(errors.Join(problems...), columns.ErrNotFound) {
+		problems = append(problems, errors.New(columns.Among(fields)))
+	}
 	return b, errors.Join(append(problems, b.makeRoom(fields))...)
 }
 
@@ -73,7 +76,7 @@ func (b *binding) bindInput(input int, fields []arrow.Field, appended []string) 
 			return fmt.Errorf("%w; choose one with %s-column", err, q.flag)
 		}
 		if err != nil {
-			return fmt.Errorf("%w; give %s-column NAME, or %s VALUE for all rows", err, q.flag, q.flag)
+			return fmt.Errorf("%w; give %s VALUE for all rows, or %s-column NAME", err, q.flag, q.flag)
 		}
 	}
 

@@ -5,9 +5,12 @@ import (
 	"context"
 	"errors"
 	"io"
+	"math"
+	"strconv"
 	"strings"
 
 	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
 	"github.com/range2height/range2height/io/csv"
@@ -159,7 +162,9 @@ func (s *Inspection) show(first int, columns []arrow.Array) {
 	for i, column := range columns {
 		values := make([]string, min(column.Len(), inspectedRows))
 		for row := range values {
-			if column.IsValid(row) {
+			if floats, ok := column.(*array.Float64); ok && column.IsValid(row) && math.Abs(floats.Value(row)) >= 1e6 {
+				values[row] = strconv.FormatFloat(floats.Value(row), 'f', -1, 64)
+			} else if column.IsValid(row) {
 				values[row] = strings.Clone(column.ValueStr(row))
 			}
 		}

@@ -210,7 +210,9 @@ func (m Model) String() string {
 	parts := []string{chosen.name}
 	for i, p := range resolved.parameters() {
 		always := strings.Contains(p.field, "Refract") || p.field == "EffectiveEarthRadius"
-		if p.value != "" && (always || p != usual.parameters()[i]) {
+		if p.field == "Levels" && p.value != "" {
+			parts[0] += " " + p.value
+		} else if p.value != "" && (always || p != usual.parameters()[i]) {
 			name := strings.ReplaceAll(strings.Fields(p.flag)[0][2:], "-", " ")
 			parts = append(parts, name+" "+p.value+p.unit)
 		}

@@ -143,11 +143,11 @@ func (t *siteTable) findColumns(fields []arrow.Field, given Settings) ([]siteCol
 			continue
 		}
 		index, err := q.Find(fields, func(index int) bool { return index == 0 })
-		if _, absent := errors.AsType[*columns.NotFoundError](err); absent && i != inAntennaHeight {
+		if errors.Is(err, columns.ErrNotFound) && i != inAntennaHeight {
 			continue
 		}
 		if err != nil {
-			return nil, fmt.Errorf("%w; the table's first column names the sites, and one named like antenna_height_m follows", err)
+			return nil, fmt.Errorf("%w; the table's first column names the sites, and one named like antenna_height_m follows, but %s", err, columns.Among(fields))
 		}
 		if (i == inRefractivity || i == siteExponent) && chosen.name != "crpl" {
 			continue

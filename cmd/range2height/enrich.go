@@ -64,7 +64,7 @@ A folder goes to a folder, where a rerun does only what has changed.`,
 			return errors.Join(err, listPlan(job, report))
 		}
 		if err == nil || len(report.Files) > 1 {
-			summarise(console, report)
+			summarise(console, job.Path, report)
 		}
 		return withSwapHint(job, report, err)
 	}
@@ -103,16 +103,15 @@ func listPlan(job pipeline.Job, report *pipeline.Report) error {
 	return err
 }
 
-func summarise(console *console, report *pipeline.Report) {
+func summarise(console *console, output string, report *pipeline.Report) {
 	states := map[string]int64{}
 	for _, file := range report.Files {
 		states[file.State]++
 	}
-	if len(report.Files) == 1 && states["written"] == 1 {
-		if output := report.Files[0].Output; output != "" && output != "-" {
-			console.note("output: " + printable(output))
-		}
-	} else {
+	if output != "-" {
+		console.note("output: " + printable(output))
+	}
+	if len(report.Files) != 1 || report.Files[0].Output != output {
 		console.note(fmt.Sprintf("files: %s written, %s skipped, %s failed", grouped(states["written"]), grouped(states["skipped"]), grouped(states["failed"])))
 	}
 

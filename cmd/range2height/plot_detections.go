@@ -68,10 +68,10 @@ func detectionsPage(ctx context.Context, job pipeline.Job, maxRange, maxHeight f
 
 	counts := grouped(histogram.Points) + " detections"
 	if unsolved > 0 {
-		counts += fmt.Sprintf("; %s rows have no height", grouped(unsolved))
+		counts += fmt.Sprintf("; %s without a height", grouped(unsolved))
 	}
 	if outside > 0 {
-		counts += fmt.Sprintf("; %s are beyond --max-range or --max-height", grouped(outside))
+		counts += fmt.Sprintf("; %s beyond --max-range or --max-height", grouped(outside))
 	}
 	if histogram.Points == 0 {
 		return chart.Page{}, errors.New("there is nothing to draw: " + counts)

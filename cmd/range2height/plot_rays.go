@@ -152,8 +152,9 @@ func traceChart(picture *chart.Coverage, solver solvers.Model, antennaHeight flo
 	}
 
 	if len(ranges) == 1 {
+		// In a shallow chart, lines of equal range would only repeat the grid.
 		ranges = nil
-		for i, step := 1.0, chart.RoundStep(picture.Width, 9); i*step <= picture.Width; i++ {
+		for i, step := 1.0, chart.RoundStep(picture.Width, 9); i*step <= picture.Width && picture.Top > picture.Width/40; i++ {
 			ranges = append(ranges, i*step)
 		}
 	}

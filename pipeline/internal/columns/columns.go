@@ -25,14 +25,13 @@ type Quantity struct {
 // ErrAmbiguous is wrapped by the errors that name several columns which fit equally well.
 var ErrAmbiguous = errors.New("more than one column fits")
 
-// NotFoundError says that no column fits.
-type NotFoundError struct {
-	// NearMisses start like a name that would fit.
-	NearMisses []string
-	message    string
-}
+// ErrNotFound matches the errors that say that no column fits.
+var ErrNotFound = errors.New("no column fits")
 
-func (e *NotFoundError) Error() string { return e.message }
+type notFound string
+
+func (e notFound) Error() string      { return string(e) }
+func (notFound) Is(target error) bool { return target == ErrNotFound }
 
 // Find looks for the quantity under its usual names, among the fields that are
 // not passed over.
@@ -54,11 +53,10 @@ func (q Quantity) Find(fields []arrow.Field, passOver func(index int) bool) (int
 			return only(fields, found, "the "+q.Name)
 		}
 	}
-	message := fmt.Sprintf("no %s column among %s", q.Name, List(names(fields)))
 	if len(nearMisses) > 0 {
-		message = fmt.Sprintf("no %s column (near misses, without a fitting unit after the name: %s)", q.Name, List(nearMisses))
+		return 0, notFound(fmt.Sprintf("no %s column (near misses, without a fitting unit after the name: %s)", q.Name, List(nearMisses)))
 	}
-	return 0, &NotFoundError{nearMisses, message}
+	return 0, notFound("no " + q.Name + " column")
 }
 
 func (q Quantity) match(field arrow.Field, aliases []string) (starts, fits bool) {
@@ -105,7 +103,7 @@ func Named(fields []arrow.Field, name string, kind units.Kind) (int, error) {
 	if position, err := strconv.Atoi(name); err == nil && position >= 1 && position <= len(fields) {
 		return position - 1, nil
 	}
-	return 0, &NotFoundError{message: fmt.Sprintf("no column %q among the %d: %s", name, len(fields), List(names(fields)))}
+	return 0, notFound("no column " + Quote(name))
 }
 
 func only(fields []arrow.Field, found []int, what string) (int, error) {
@@ -119,12 +117,13 @@ func only(fields []arrow.Field, found []int, what string) (int, error) {
 	return 0, fmt.Errorf("%w %s: %s", ErrAmbiguous, what, strings.Join(both, " and "))
 }
 
-func names(fields []arrow.Field) []string {
+// Among tells a user who looks for a column which there are.
+func Among(fields []arrow.Field) string {
 	all := make([]string, len(fields))
 	for i, field := range fields {
 		all[i] = field.Name
 	}
-	return all
+	return "the columns are " + List(all)
 }
 
 // List quotes the first of some names for a message.

@@ -39,15 +39,11 @@ func findColumns(reader table.Reader) ([]column, error) {
 		}
 		return err
 	}
-	absent := func(err error) bool {
-		_, is := errors.AsType[*columns.NotFoundError](err)
-		return is
-	}
 
 	err := find(height)
 	if err == nil {
 		for _, q := range []int{refractivity, modified} {
-			if err := find(q); !absent(err) {
+			if err := find(q); !errors.Is(err, columns.ErrNotFound) {
 				return found, err
 			}
 		}
@@ -57,8 +53,8 @@ func findColumns(reader table.Reader) ([]column, error) {
 			}
 		}
 	}
-	if absent(err) {
-		err = fmt.Errorf("%w; a profile has a height with a refractivity (N or M), or with pressure, temperature and one of dew point, relative humidity and vapour pressure", err)
+	if errors.Is(err, columns.ErrNotFound) {
+		err = fmt.Errorf("%w; a profile has a height with a refractivity (N or M), or with pressure, temperature and one of dew point, relative humidity and vapour pressure, but %s", err, columns.Among(fields))
 	}
 	return found, err
 }

@@ -74,12 +74,18 @@ func (c Coverage) contour(height float64) Line {
 
 func (c Coverage) draw(body draw.Canvas) error {
 	panel := newPanel("Ground range (km)", "Height (km)")
-	keys := []key{{"Ray, with its elevation", rayPen}, {"Equal range", arcPen}, {"Equal height", contourPen}}
+	keys := []key{{"Ray, with its elevation", rayPen}, {"Equal height", contourPen}}
+	if len(c.Arcs) > 0 {
+		keys = append(keys, key{"Equal range", arcPen})
+	}
 	if len(c.Ducts) > 0 {
 		keys = append(keys, key{"Duct", draw.LineStyle{Color: paleOrange, Width: 9}})
 	}
 	drawLegend(&body, keys)
 	c.addDucts(panel, 0, c.Width/1000)
+	if len(c.Arcs) == 0 {
+		panel.Add(&plotter.Grid{Vertical: contourPen})
+	}
 
 	// Below the origin the axis passes the ground's fall, which is no height.
 	ticks := roundTicks(0, c.Top/1000)
@@ -92,36 +98,45 @@ func (c Coverage) draw(body draw.Canvas) error {
 	for _, arc := range c.Arcs {
 		line := c.bent(arc)
 		addLine(panel, line, arcPen)
-		labels.add(line, vermilion, 0, vg.Point{X: -3, Y: 3}, draw.XRight)
+		// The name stands under the ground, where no ray crosses it.
+		if foot := slices.IndexFunc(line.X, func(x float64) bool { return x > 0 }); foot >= 0 {
+			x := line.X[foot]
+			labels.add(arc.Label, vermilion, x, -x*x*1000/(2*c.Radius), vg.Point{X: -2, Y: -13}, draw.XRight)
+		}
 	}
 	for _, ray := range c.Rays {
 		line := c.bent(ray)
 		addLine(panel, line, rayPen)
-		labels.add(line, blue, len(line.X)-1, vg.Point{X: 2, Y: 1}, draw.XLeft)
+		if end := len(line.X) - 1; end >= 0 {
+			labels.add(ray.Label, blue, line.X[end], line.Y[end], vg.Point{X: 2, Y: 1}, draw.XLeft)
+		}
 	}
 	ground := c.contour(0)
 	addLine(panel, ground, draw.LineStyle{Color: color.Black, Width: 1.6})
 	panel.Add(labels)
 	panel.X.Min, panel.X.Max = 0, c.Width/1000
 	panel.Y.Min, panel.Y.Max = ground.Y[len(ground.Y)-1], c.Top/1000
+	if len(c.Arcs) > 0 {
+		panel.Y.Min -= 0.06 * (panel.Y.Max - panel.Y.Min)
+	}
 
 	data := draw.Crop(body, axisWidth, -30, axisHeight, -12)
 	if len(c.Refractivity.X) > 0 {
 		const width, gap = 110, 62
-		drawInside(c.airPanel(), draw.Crop(data, data.Size().X-width+22, 22, 0, 0))
+		drawInside(c.airPanel(panel.Y.Min), draw.Crop(data, data.Size().X-width+22, 22, 0, 0))
 		data.Max.X -= width + gap - 22
 	}
 	drawInside(panel, data)
 	return nil
 }
 
-func (c Coverage) airPanel() *plot.Plot {
+func (c Coverage) airPanel(bottom float64) *plot.Plot {
 	panel := newPanel("Refractivity (N-units)", "")
 	least, most := slices.Min(c.Refractivity.X)-5, slices.Max(c.Refractivity.X)+5
 	c.addDucts(panel, least, most)
 	panel.Add(newGrid())
 	addLine(panel, scaled(c.Refractivity, 1, 1e-3), pens[0])
-	panel.X.Min, panel.X.Max, panel.Y.Min, panel.Y.Max = least, most, 0, c.Top/1000
+	panel.X.Min, panel.X.Max, panel.Y.Min, panel.Y.Max = least, most, bottom, c.Top/1000
 
 	var ticks []plot.Tick
 	step := RoundStep(most-least, 4)

@@ -2,7 +2,6 @@ package chart
 
 import (
 	"image/color"
-	"math"
 	"slices"
 
 	"gonum.org/v1/plot"
@@ -22,16 +21,10 @@ type label struct {
 	style  text.Style
 }
 
-// add labels the first point of a line from the given one on.
-func (l *labeller) add(line Line, ink color.Color, point int, offset vg.Point, align text.XAlignment) {
-	for point >= 0 && point < len(line.X) && math.IsNaN(line.X[point]) {
-		point++
-	}
-	if point >= 0 && point < len(line.X) {
-		style := lettering(8.5, ink)
-		style.XAlign = align
-		l.labels = append(l.labels, label{line.Label, line.X[point], line.Y[point], offset, style})
-	}
+func (l *labeller) add(name string, ink color.Color, x, y float64, offset vg.Point, align text.XAlignment) {
+	style := lettering(8.5, ink)
+	style.XAlign = align
+	l.labels = append(l.labels, label{name, x, y, offset, style})
 }
 
 // Plot implements [plot.Plotter].

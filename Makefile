@@ -1,0 +1,79 @@
+VERSION   ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
+
+BUILD  = -trimpath -ldflags '-s -w -X github.com/range2height/range2height/pipeline.version=$(VERSION)'
+MAIN   = ./cmd/range2height
+BINARY = bin/range2height
+PYTHON = .venv/bin/python
+LINTER = bin/golangci-lint
+comma := ,
+
+.PHONY: build install test test-race test-purego lint generate docs pictures interop bench dist clean
+
+build:
+	CGO_ENABLED=0 go build $(BUILD) -o $(BINARY) $(MAIN)
+
+# Into $GOBIN, or ~/go/bin.
+install:
+	CGO_ENABLED=0 go install $(BUILD) $(MAIN)
+
+test:
+	go test ./...
+
+test-race:
+	CGO_ENABLED=1 go test -race ./...
+
+test-purego:
+	go test -tags purego ./...
+
+lint: $(LINTER) .venv/installed
+	$(LINTER) run ./...
+	for module in $$(git ls-files '*/go.mod'); do (cd $$(dirname $$module) && $(CURDIR)/$(LINTER) run ./...) || exit 1; done
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check .
+	$(PYTHON) -m mypy --config-file .ci/mypy.ini
+
+# The assembly.
+generate:
+	go generate ./...
+
+# What the tests hold equal to the program: the docs' output and flags, and the API record.
+docs:
+	go test $(MAIN) -run 'TestDocs|TestFlagReference|TestAPI' -update
+
+pictures: build
+	$(BINARY) plot models -o docs/models.png --overwrite
+	$(BINARY) plot rays -o docs/duct.png --profile testdata/duct-profile.csv --antenna-height 950 --overwrite
+
+# DuckDB, Polars, pyarrow, pandas, moto and Spark, from PyPI. Spark needs Java 17.
+interop: build .venv/installed
+	RANGE2HEIGHT_BINARY=$(CURDIR)/$(BINARY) $(PYTHON) -m pytest -q pipeline/interop pipeline/spark/tests
+
+# ARGS=--help lists the sections.
+bench: build .venv/installed
+	PYTHONPATH=pipeline $(PYTHON) -m bench --binary $(BINARY) --folder .bench $(ARGS)
+
+dist: build
+	rm -rf dist
+	set -e; for platform in $(subst $(comma), ,$(PLATFORMS)); do \
+		os=$${platform%/*}; arch=$${platform#*/}; folder=dist/range2height_$(VERSION)_$${os}_$$arch; \
+		mkdir -p $$folder/completions; \
+		CGO_ENABLED=0 GOOS=$$os GOARCH=$$arch go build $(BUILD) -o $$folder/ $(MAIN); \
+		for shell in bash fish; do $(BINARY) completion $$shell > $$folder/completions/range2height.$$shell; done; \
+		$(BINARY) completion zsh > $$folder/completions/_range2height; \
+		$(BINARY) completion powershell > $$folder/completions/range2height.ps1; \
+		cp -R README.md docs $$folder/; \
+		go run $(MAIN)/internal/dist $$folder >> dist/checksums.txt; \
+		rm -r $$folder; \
+	done
+
+clean:
+	rm -rf bin dist .bench .venv
+
+$(LINTER):
+	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+
+.venv/installed: .ci/requirements.txt
+	python3 -m venv .venv
+	$(PYTHON) -m pip install --quiet --disable-pip-version-check -r .ci/requirements.txt
+	touch $@

@@ -1,0 +1,50 @@
+// Dist packs what "make dist" has built, so that packing needs nothing but Go.
+//
+// Each argument is a folder, which becomes an archive beside it: a .zip if its
+// name says windows, else a .tar.gz. Their checksums go to standard output, in
+// the form that sha256sum checks.
+package main
+
+import (
+	"archive/tar"
+	"archive/zip"
+	"bytes"
+	"compress/gzip"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"log"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+func main() {
+	for _, folder := range os.Args[1:] {
+		name, pack := folder+".tar.gz", packTar
+		if strings.Contains(filepath.Base(folder), "_windows_") {
+			name, pack = folder+".zip", packZip
+		}
+		var archive bytes.Buffer
+		if err := pack(&archive, os.DirFS(folder)); err != nil {
+			log.Fatal(err)
+		}
+		if err := os.WriteFile(name, archive.Bytes(), 0o644); err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("%x  %s\n", sha256.Sum256(archive.Bytes()), filepath.Base(name))
+	}
+}
+
+func packTar(dst io.Writer, files fs.FS) error {
+	compressed := gzip.NewWriter(dst)
+	archive := tar.NewWriter(compressed)
+	return errors.Join(archive.AddFS(files), archive.Close(), compressed.Close())
+}
+
+func packZip(dst io.Writer, files fs.FS) error {
+	archive := zip.NewWriter(dst)
+	return errors.Join(archive.AddFS(files), archive.Close())
+}

@@ -1,0 +1,151 @@
+"""The parts of the benchmark. Each gives the rows of a table, after its header."""
+
+import subprocess
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+from . import peers
+from .measure import FIXED, Bench, remove
+
+Table = Iterator[list[str]]
+ROOT = Path(__file__).parents[2]
+SHARED = ROOT.parent / "shared"
+
+
+def seconds(value: float) -> str:
+    return f"{value:.2f} s"
+
+
+def against_peers(bench: Bench) -> Table:
+    yield ["job", "ours", "DuckDB", "Polars", "cp + sync", "faster peer / ours", "size / DuckDB's", "error"]
+    for before, after in (("parquet", "parquet"), ("csv", "parquet"), ("csv", "csv")):
+        source, target = bench.inputs.detections(before), bench.output(f"out.{after}")
+        floor = bench.best([partial(subprocess.run, ["cp", source, target], check=True)], target)
+        polars = bench.best(peers.polars_ways(source, target), target)
+        duckdb = bench.best(peers.duckdb_ways(source, target), target)
+        size = target.stat().st_size
+        ours = bench.best([bench.ours(source, target, *FIXED)], target)
+        yield [
+            f"{before} to {after}",
+            *map(seconds, (ours, duckdb, polars, floor)),
+            f"{min(duckdb, polars) / ours:.1f}",
+            f"{target.stat().st_size / size:.2f}",
+            f"{bench.worst_error(target):.3f} mm",
+        ]
+
+
+def by_hand(bench: Bench) -> Table:
+    yield ["Parquet to Parquet", "time", "time / ours"]
+    source, target = bench.inputs.detections("parquet"), bench.output("out.parquet")
+    ours = bench.best([bench.ours(source, target, *FIXED)], target)
+    numpy = bench.best([partial(peers.numpy_curved, source, target)], target)
+    yield ["pyarrow and NumPy, 4/3 formula", seconds(numpy), f"{numpy / ours:.1f}"]
+    rays, start = 500, time.perf_counter()
+    for i in range(rays):
+        peers.scipy_crpl(450e3 * (i + 1) / rays, 45 * (i * 0.618 % 1) ** 2, peers.ANTENNA_HEIGHT)
+    scipy = (time.perf_counter() - start) / rays * bench.inputs.rows
+    yield [
+        f"SciPy CRPL on one core, scaled from {rays} rows",
+        f"{scipy / 3600:.1f} h",
+        f"{scipy / ours:,.0f}",
+    ]
+
+
+def models(bench: Bench) -> Table:
+    yield ["Parquet to Parquet", "time", "against", "its time", "ratio", "error"]
+    inputs, target = bench.inputs, bench.output("out.parquet")
+    plain, curved, by_site = inputs.detections("parquet"), ("--method", "curved"), ("--site-column", "site")
+    auto = ("--refraction-exponent", "auto")
+    network = ("--sites", str(inputs.sites()), *by_site, *auto)
+    geometry = ("--add", "ground-range,slant-range,true-elevation")
+    per_row = (*FIXED, "--surface-refractivity-column", "ns", *auto)
+    # The last item is the antenna height for the check, where the air is the default.
+    cases: list[tuple[str, Path, tuple[str, ...], str, tuple[str, ...], str]] = [
+        ("fixed antenna", plain, FIXED, "Curved", FIXED + curved, FIXED[1]),
+        ("moving antenna", inputs.moving(), (), "Curved", curved, "antenna_height"),
+        ("36 antenna heights, interleaved", inputs.interleaved(), (), "Curved", curved, "antenna_height"),
+        ("weather scans", inputs.weather(), FIXED, "Curved", FIXED + curved, FIXED[1]),
+        ("three more columns", plain, FIXED + geometry, "height alone", FIXED, FIXED[1]),
+        ("200 sites, each with its own air", plain, network, "one site", FIXED, ""),
+        ("a refractivity for each row", inputs.refractivities(), per_row, "one for all", FIXED, ""),
+    ]
+    gates, sounding = SHARED / "real/weather-gates.csv.gz", SHARED / "soundings/norman-wyoming.csv"
+    if gates.exists():
+        air = (*FIXED, "--profile", str(sounding), "--ground-altitude", "345")
+        cases.append(("real weather scan (CSV, gzip) through a sounding", gates, air, "CRPL", FIXED, ""))
+    for name, source, flags, other, other_flags, antenna in cases:
+        ways = [bench.ours(source, target, *other_flags), bench.ours(source, target, *flags)]
+        base, ours = bench.in_turns(ways, target)
+        error = f"{bench.worst_error(target, antenna):.3f} mm" if antenna else ""
+        yield [name, seconds(ours), other, seconds(base), f"{ours / base:.2f}", error]
+
+
+def memory(bench: Bench) -> Table:
+    yield ["input, on 2 workers", "peak memory"]
+    inputs = bench.inputs
+    rows, more = f"{inputs.rows:,} rows", f"{10 * inputs.rows:,} rows"
+    cases: list[tuple[str, Callable[[], Path], str]] = [
+        (f"Parquet, {rows}", partial(inputs.detections, "parquet"), "parquet"),
+        (f"Parquet, {more}", partial(inputs.sized, 10 * inputs.rows), "parquet"),
+        (f"Parquet, {rows} in one row group", partial(inputs.sized, inputs.rows, True), "parquet"),
+        (f"Parquet, {more} in one row group", partial(inputs.sized, 10 * inputs.rows, True), "parquet"),
+        (f"CSV to Parquet, {rows}", partial(inputs.detections, "csv"), "parquet"),
+        (f"CSV to CSV, {rows}", partial(inputs.detections, "csv"), "csv"),
+    ]
+    for name, source, extension in cases:
+        target = bench.output(f"out.{extension}")
+        yield [name, f"{bench.peak_mebibytes(source(), target):.0f} MiB"]
+        remove(target)
+
+
+def start_up(bench: Bench) -> Table:
+    yield ["whole process", "time"]
+    source, target = bench.inputs.sized(100), bench.output("out.parquet")
+
+    def best(command: list[str]) -> str:
+        times = []
+        for _ in range(10 * bench.runs):
+            remove(target)
+            start = time.perf_counter()
+            subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+            times.append(time.perf_counter() - start)
+        return f"{1000 * min(times):.1f} ms"
+
+    yield ["--version", best([str(bench.binary), "--version"])]
+    yield ["100 rows, Parquet to Parquet", best(bench.command(source, target, *FIXED))]
+
+
+def many_files(bench: Bench) -> Table:
+    yield ["5,000 Parquet files of 1,000 rows", "time", "peak memory"]
+    source, target = bench.inputs.small_files(5000, 1000), bench.output("out")
+    duckdb, ours = bench.in_turns(
+        [peers.duckdb_folder(source, target), bench.ours(source, target, *FIXED)], target
+    )
+    yield ["ours, each file synced", seconds(ours), f"{bench.peak_mebibytes(source, target):.0f} MiB"]
+    start = time.perf_counter()
+    bench.ours(source, target, *FIXED)()
+    yield ["ours again, with nothing to do", seconds(time.perf_counter() - start), ""]
+    yield ["DuckDB, synced once at the end", seconds(duckdb), ""]
+    remove(target)
+
+
+def kernels(bench: Bench) -> Table:
+    yield ["Go benchmark", "figures"]
+    command = ["go", "test", "-run", "^$", "-bench", ".", "./solvers"]
+    for line in subprocess.check_output(command, cwd=ROOT, text=True).splitlines():
+        if line.startswith("Benchmark"):
+            name, _, *figures = line.split()
+            yield [name, " ".join(figures)]
+
+
+SECTIONS: dict[str, Callable[[Bench], Table]] = {
+    "peers": against_peers,
+    "by-hand": by_hand,
+    "models": models,
+    "memory": memory,
+    "start-up": start_up,
+    "files": many_files,
+    "kernels": kernels,
+}
