@@ -1,9 +1,8 @@
 package solvers
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
-	"math"
 )
 
 // Column is one value for all rows, or one for each. Its zero value is the constant 0.
@@ -24,6 +23,23 @@ func (c *Column) at(row int) float64 {
 		return c.values[row]
 	}
 	return c.constant
+}
+
+// load fills dst with the rows that begin at from.
+func (c *Column) load(dst []float64, from int) {
+	if c.perRow {
+		copy(dst, c.values[from:])
+	} else {
+		fill(dst, c.constant)
+	}
+}
+
+// fill doubles what it has written, since copy is vectorised and a loop is not.
+func fill(dst []float64, value float64) {
+	dst[0] = value
+	for n := 1; n < len(dst); n *= 2 {
+		copy(dst[n:], dst[:n])
+	}
 }
 
 // Rays is a batch of detections.
@@ -60,18 +76,17 @@ type Targets struct {
 
 // check refuses lengths other than rows.
 func (r *Rays) check(rows int) error {
-	return errors.Join(
+	return cmp.Or(
 		checkLength("Range", len(r.Range.values), rows, r.Range.perRow),
 		checkLength("AntennaHeight", len(r.AntennaHeight.values), rows, r.AntennaHeight.perRow),
 		checkLength("Elevation", len(r.Elevation.values), rows, r.Elevation.perRow),
 		checkLength("SurfaceRefractivity", len(r.SurfaceRefractivity), rows, r.SurfaceRefractivity != nil),
-		checkLength("Site", len(r.Site), rows, r.Site != nil),
 	)
 }
 
 func (t *Targets) check() error {
 	rows := len(t.Height)
-	return errors.Join(
+	return cmp.Or(
 		checkLength("Status", len(t.Status), rows, true),
 		checkLength("GroundRange", len(t.GroundRange), rows, t.GroundRange != nil),
 		checkLength("SlantRange", len(t.SlantRange), rows, t.SlantRange != nil),
@@ -88,8 +103,10 @@ func checkLength(name string, length, rows int, given bool) error {
 
 func (r *Rays) slice(from, to int) Rays {
 	part := *r
-	for _, c := range [...]*Column{&part.Range, &part.AntennaHeight, &part.Elevation} {
-		c.values = sliceOptional(c.values, from, to)
+	part.Range.values = sliceOptional(r.Range.values, from, to)
+	part.Elevation.values = sliceOptional(r.Elevation.values, from, to)
+	if r.Site == nil { // else it is ignored, and may have any length
+		part.AntennaHeight.values = sliceOptional(r.AntennaHeight.values, from, to)
 	}
 	part.SurfaceRefractivity = sliceOptional(r.SurfaceRefractivity, from, to)
 	part.Site = sliceOptional(r.Site, from, to)
@@ -128,86 +145,4 @@ func (t *Targets) set(row int, result target) {
 	if t.TrueElevation != nil {
 		t.TrueElevation[row] = result.trueElevation
 	}
-}
-
-// The bounds of the domain.
-const (
-	maxLength    = 1e9 // metres
-	maxElevation = 360 // degrees
-)
-
-const radiansPerDegree = math.Pi / 180
-
-// detection is one row within the domain, its elevation folded into −90° to 90°.
-type detection struct {
-	path, antennaHeight, elevation float64
-	backward                       bool // it looks over the zenith or the nadir
-}
-
-// unfold returns an elevation as seen from the side to which the row's own elevation refers.
-func (d detection) unfold(elevation float64) float64 {
-	if d.backward {
-		return math.Copysign(180, elevation) - elevation
-	}
-	return elevation
-}
-
-// detection returns a row and OK, or the reason why it cannot be solved.
-func (r *Rays) detection(row int) (detection, Status) {
-	return newDetection(r.Range.at(row), r.AntennaHeight.at(row), r.Elevation.at(row))
-}
-
-func newDetection(path, antennaHeight, elevation float64) (detection, Status) {
-	switch {
-	case 0 <= path && path <= maxLength && 0 <= antennaHeight && antennaHeight <= maxLength &&
-		math.Abs(elevation) <= maxElevation:
-		return detection{path, antennaHeight, foldElevation(elevation), looksBackward(elevation)}, OK
-	case math.IsNaN(path) || math.IsNaN(antennaHeight) || math.IsNaN(elevation):
-		return detection{}, Missing
-	}
-	return detection{}, OutOfDomain
-}
-
-// foldElevation returns the angle from −90° to 90° that has the same sine. It is exact.
-func foldElevation(elevation float64) float64 {
-	switch size := math.Abs(elevation); {
-	case size <= 90:
-		return elevation
-	case size < 270:
-		return math.Copysign(180, elevation) - elevation
-	}
-	return elevation - math.Copysign(360, elevation)
-}
-
-// looksBackward takes degrees from −360 to 360.
-func looksBackward(elevation float64) bool {
-	size := math.Abs(elevation)
-	return 90 < size && size < 270
-}
-
-// sincos takes degrees from −90 to 90, and is exact at both ends.
-func sincos(degrees float64) (sin, cos float64) {
-	if math.Abs(degrees) <= 45 {
-		return math.Sincos(degrees * radiansPerDegree)
-	}
-	cos, sin = math.Sincos((90 - math.Abs(degrees)) * radiansPerDegree)
-	return math.Copysign(sin, degrees), cos
-}
-
-// target is the result of one row.
-type target struct {
-	height, groundRange, slantRange, trueElevation float64
-	status                                         Status
-}
-
-func noTarget(status Status) target {
-	nan := math.NaN()
-	return target{nan, nan, nan, nan, status}
-}
-
-func heightStatus(height float64) Status {
-	if height < 0 {
-		return BelowGround
-	}
-	return OK
 }

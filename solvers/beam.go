@@ -16,13 +16,10 @@ func Beam(bottom, top []float64, m Model, rays Rays, beamwidth float64) error {
 	if m == nil {
 		return errors.New("the model is nil")
 	}
-	if _, ok := m.(*network); ok {
-		rays.AntennaHeight = Column{}
-	}
 	rows := len(bottom)
 	if err := cmp.Or(
 		checkWithin("Beamwidth", beamwidth, 0, 180, " degrees"),
-		checkLength("top", len(top), rows, true), rays.check(rows), m.accepts(rays),
+		checkLength("top", len(top), rows, true), m.check(rays, rows),
 	); err != nil {
 		return err
 	}
@@ -38,6 +35,7 @@ func Beam(bottom, top []float64, m Model, rays Rays, beamwidth float64) error {
 type beamScratch struct {
 	lower, upper [blockRows]float64 // the elevations of the edges
 	status       [blockRows]Status
+	searched     memo[[2]float64] // bottom and top
 }
 
 const beamSearchStep = 0.01 // degrees
@@ -71,8 +69,12 @@ func beamBlock(w *workspace, bottom, top []float64, m Model, rays Rays, halfWidt
 			low, high = s.medium.crossingBand(s.antennaHeight)
 		}
 		if from, to := max(low, lower[row]), min(high, upper[row]); from < to {
-			f := fan{known.medium, w, rays.Range.at(row), known.antennaHeight}
-			bottom[row], top[row] = f.widen(bottom[row], top[row], from, to)
+			path := rays.Range.at(row)
+			extent, found := w.beam.searched.find(known.medium, [4]float64{path, known.antennaHeight, lower[row], upper[row]})
+			if !found {
+				extent[0], extent[1] = fan{known.medium, w, path, known.antennaHeight}.widen(bottom[row], top[row], from, to)
+			}
+			bottom[row], top[row] = extent[0], extent[1]
 		} else if bottom[row] > top[row] { // by rounding, in a beam of next to no width
 			bottom[row], top[row] = top[row], bottom[row]
 		}

@@ -80,13 +80,16 @@ func NewCRPL(c CRPL) (Model, error) {
 type crpl struct {
 	tracer[ray.Exponential]
 	autoExponent bool
+	tables       tables
 }
 
 func (c *crpl) Solve(dst Targets, rays Rays) error { return solve(c, dst, rays) }
 
-func (c *crpl) accepts(rays Rays) error {
-	rays.SurfaceRefractivity = nil
-	return c.tracer.accepts(rays)
+func (c *crpl) check(rays Rays, rows int) error {
+	if rays.Site != nil {
+		return errSite
+	}
+	return rays.check(rows)
 }
 
 func (c *crpl) target(_ *workspace, d detection, geometry bool) target { return c.trace(d, geometry) }
@@ -111,23 +114,6 @@ func (c *crpl) airAt(surfaceRefractivity []float64, row int) (ray.Exponential, S
 	return air, OK
 }
 
-// solveRow solves one row exactly.
-func (c *crpl) solveRow(rays *Rays, row int, antennaHeight float64, geometry bool) target {
-	d, status := newDetection(rays.Range.at(row), antennaHeight, rays.Elevation.at(row))
-	air, airStatus := c.airAt(rays.SurfaceRefractivity, row)
-	if status == OK || airStatus == Missing {
-		status = airStatus
-	}
-	if status != OK {
-		return noTarget(status)
-	}
-	t := c.tracer
-	t.air = air
-	return t.trace(d, geometry)
-}
-
-func (c *crpl) solveBlock(_ *workspace, dst Targets, rays Rays) {
-	for row := range dst.Height {
-		dst.set(row, c.solveRow(&rays, row, rays.AntennaHeight.at(row), dst.wantsGeometry()))
-	}
+func (c *crpl) solveBlock(w *workspace, dst Targets, rays Rays) {
+	(&cascade{w: w, dst: dst, rays: rays, model: c}).run()
 }

@@ -23,17 +23,32 @@ type curved struct {
 
 func (c *curved) Solve(dst Targets, rays Rays) error { return solve(c, dst, rays) }
 
-func (c *curved) solveBlock(w *workspace, dst Targets, rays Rays) { solveEach(c, w, dst, rays) }
+func (c *curved) solveBlock(w *workspace, dst Targets, rays Rays) {
+	if dst.wantsGeometry() {
+		solveEach(c, w, dst, rays)
+		return
+	}
+	solveSines(dst, rays)
+	for row, sin := range dst.Height {
+		if dst.Height[row] = c.height(rays.Range.at(row), rays.AntennaHeight.at(row), sin); dst.Height[row] < 0 {
+			dst.Status[row] = BelowGround
+		}
+	}
+}
+
+// height takes the difference of two radii as that of their squares over their sum, which loses no digits.
+func (c *curved) height(r, antennaHeight, sin float64) float64 {
+	start := c.radius + antennaHeight
+	up := start + r*sin
+	return antennaHeight + r*(r+2*start*sin)/(math.Sqrt(up*up+r*r*(1-sin)*(1+sin))+start)
+}
 
 func (c *curved) target(_ *workspace, d detection, geometry bool) target {
-	sin, cos := sincos(d.elevation)
-	start := c.radius + d.antennaHeight
-	across, up := d.path*cos, start+d.path*sin
-	// The difference of the two radii, as that of their squares over their sum, loses no digits.
-	height := d.antennaHeight + d.path*(d.path+2*start*sin)/(math.Sqrt(across*across+up*up)+start)
+	height := c.height(d.path, d.antennaHeight, math.Sin(d.elevation*radiansPerDegree))
 	result := target{height: height, slantRange: d.path, trueElevation: d.unfold(d.elevation), status: heightStatus(height)}
 	if geometry {
-		result.groundRange = c.radius * math.Atan2(across, up)
+		sin, cos := sincos(d.elevation)
+		result.groundRange = c.radius * math.Atan2(d.path*cos, c.radius+d.antennaHeight+d.path*sin)
 	}
 	return result
 }

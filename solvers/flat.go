@@ -9,10 +9,23 @@ type flat struct{ plainMedium }
 
 func (f flat) Solve(dst Targets, rays Rays) error { return solve(f, dst, rays) }
 
-func (f flat) solveBlock(w *workspace, dst Targets, rays Rays) { solveEach(f, w, dst, rays) }
+func (f flat) solveBlock(w *workspace, dst Targets, rays Rays) {
+	if dst.wantsGeometry() {
+		solveEach(f, w, dst, rays)
+		return
+	}
+	solveSines(dst, rays)
+	for row, sin := range dst.Height {
+		if dst.Height[row] = flatHeight(rays.Range.at(row), rays.AntennaHeight.at(row), sin); dst.Height[row] < 0 {
+			dst.Status[row] = BelowGround
+		}
+	}
+}
+
+func flatHeight(r, antennaHeight, sin float64) float64 { return antennaHeight + r*sin }
 
 func (flat) target(_ *workspace, d detection, geometry bool) target {
-	height := d.antennaHeight + d.path*math.Sin(d.elevation*radiansPerDegree)
+	height := flatHeight(d.path, d.antennaHeight, math.Sin(d.elevation*radiansPerDegree))
 	result := target{height: height, slantRange: d.path, trueElevation: d.unfold(d.elevation), status: heightStatus(height)}
 	if geometry {
 		_, cos := sincos(d.elevation)

@@ -1,8 +1,12 @@
 package solvers
 
 import (
+	"cmp"
 	"errors"
+	"math"
 	"sync"
+
+	"github.com/range2height/range2height/solvers/internal/fast"
 )
 
 // EarthRadius is the Earth's mean radius in metres.
@@ -15,8 +19,8 @@ type Model interface {
 	// use, and allocates nothing once its tables are built.
 	Solve(dst Targets, rays Rays) error
 
-	// accepts refuses the optional columns that the model cannot use.
-	accepts(rays Rays) error
+	// check refuses wrong lengths, and the optional columns that the model cannot use.
+	check(rays Rays, rows int) error
 	// solveBlock solves at most blockRows rows, whose lengths are right.
 	solveBlock(w *workspace, dst Targets, rays Rays)
 }
@@ -34,21 +38,25 @@ type medium interface {
 	crossingBand(antennaHeight float64) (low, high float64)
 }
 
-// blockRows is how many rows are solved at a time.
-const blockRows = 256
+// blockRows is how many rows are solved at a time: enough that the few which a table hands back
+// still fill the quadrature's vectors.
+const blockRows = 16 * fast.Rows
 
 // workspace is the scratch memory of one call. What it holds from earlier calls never changes a result.
 type workspace struct {
-	memo memo
-	beam beamScratch
+	solver         *fast.Solver
+	queue          [blockRows]int     // the rows for the quadrature
+	antennaHeights [blockRows]float64 // of a network's rows
+	targets        memo[target]
+	beam           beamScratch
 }
 
-var workspaces = sync.Pool{New: func() any { return new(workspace) }}
+var workspaces = sync.Pool{New: func() any { return &workspace{solver: fast.NewSolver()} }}
 
 // solve is every model's Solve.
 func solve(m Model, dst Targets, rays Rays) error {
 	rows := len(dst.Height)
-	if err := errors.Join(dst.check(), rays.check(rows), m.accepts(rays)); err != nil || rows == 0 {
+	if err := cmp.Or(dst.check(), m.check(rays, rows)); err != nil || rows == 0 {
 		return err
 	}
 	w := workspaces.Get().(*workspace)
@@ -72,6 +80,20 @@ func solveEach(m medium, w *workspace, dst Targets, rays Rays) {
 	}
 }
 
+// solveSines begins the heights of a straight ray: it leaves the sine of each elevation in dst.Height,
+// or NaN and the row's status. The rest is then a loop without calls, which the processor overlaps.
+func solveSines(dst Targets, rays Rays) {
+	for row := range dst.Height {
+		elevation := rays.Elevation.at(row)
+		if inDomain(rays.Range.at(row), rays.AntennaHeight.at(row), elevation) {
+			dst.Height[row], dst.Status[row] = math.Sin(foldElevation(elevation)*radiansPerDegree), OK
+		} else {
+			dst.Height[row] = math.NaN()
+			_, dst.Status[row] = rays.detection(row)
+		}
+	}
+}
+
 var (
 	errSite         = errors.New("only a network takes Rays.Site")
 	errRefractivity = errors.New("only the CRPL model takes Rays.SurfaceRefractivity")
@@ -80,14 +102,14 @@ var (
 // plainMedium is embedded by a medium that takes no optional column and whose rays never cross.
 type plainMedium struct{}
 
-func (plainMedium) accepts(rays Rays) error {
+func (plainMedium) check(rays Rays, rows int) error {
 	switch {
 	case rays.Site != nil:
 		return errSite
 	case rays.SurfaceRefractivity != nil:
 		return errRefractivity
 	}
-	return nil
+	return rays.check(rows)
 }
 
 func (plainMedium) crossingBand(float64) (low, high float64) { return 0, 0 }

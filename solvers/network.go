@@ -1,9 +1,9 @@
 package solvers
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
-	"slices"
+	"math"
 )
 
 // Site is one radar of a network.
@@ -16,7 +16,7 @@ type Site struct {
 // ignored. [Rays].SurfaceRefractivity is allowed if every site is CRPL. Memory grows only with the
 // number of sites.
 func NewNetwork(sites []Site) (Model, error) {
-	n := &network{sites: make([]site, len(sites))}
+	n := &network{sites: make([]site, len(sites)), onlyCRPL: true}
 	for i, s := range sites {
 		m, ok := s.Model.(medium)
 		if !ok {
@@ -26,8 +26,14 @@ func NewNetwork(sites []Site) (Model, error) {
 			return nil, fmt.Errorf("site %d: %w", i+1, err)
 		}
 		n.sites[i] = site{m, s.AntennaHeight}
+		c, isCRPL := m.(*crpl)
+		n.onlyCRPL = n.onlyCRPL && isCRPL
+		if i == 0 {
+			n.common = c
+		} else if n.common != nil && (!isCRPL || c.tracer != n.common.tracer) {
+			n.common = nil
+		}
 	}
-	n.onlyCRPL = !slices.ContainsFunc(n.sites, func(s site) bool { _, ok := s.medium.(*crpl); return !ok })
 	return n, nil
 }
 
@@ -39,19 +45,18 @@ type site struct {
 type network struct {
 	sites    []site
 	onlyCRPL bool
+	common   *crpl // the atmosphere of every site, if they have one in common
 }
 
-func (n *network) Solve(dst Targets, rays Rays) error {
+func (n *network) Solve(dst Targets, rays Rays) error { return solve(n, dst, rays) }
+
+func (n *network) check(rays Rays, rows int) error {
 	rays.AntennaHeight = Column{}
-	return solve(n, dst, rays)
-}
-
-func (n *network) accepts(rays Rays) error {
+	if err := cmp.Or(rays.check(rows), checkLength("Site", len(rays.Site), rows, true)); err != nil {
+		return err
+	}
 	if rays.SurfaceRefractivity != nil && !n.onlyCRPL {
 		return errRefractivity
-	}
-	if rays.Site == nil {
-		return errors.New("a network needs Rays.Site")
 	}
 	for row, index := range rays.Site {
 		if int(index) >= len(n.sites) {
@@ -62,24 +67,13 @@ func (n *network) accepts(rays Rays) error {
 }
 
 func (n *network) solveBlock(w *workspace, dst Targets, rays Rays) {
-	geometry := dst.wantsGeometry()
-	for row := range dst.Height {
-		dst.set(row, n.solveRow(w, &rays, row, geometry))
+	heights := w.antennaHeights[:len(rays.Site)]
+	for row, index := range rays.Site {
+		heights[row] = math.NaN()
+		if index >= 0 {
+			heights[row] = n.sites[index].antennaHeight
+		}
 	}
-}
-
-// solveRow solves one row exactly.
-func (n *network) solveRow(w *workspace, rays *Rays, row int, geometry bool) target {
-	if rays.Site[row] < 0 {
-		return noTarget(Missing)
-	}
-	s := n.sites[rays.Site[row]]
-	if c, ok := s.medium.(*crpl); ok {
-		return c.solveRow(rays, row, s.antennaHeight, geometry)
-	}
-	d, status := newDetection(rays.Range.at(row), s.antennaHeight, rays.Elevation.at(row))
-	if status != OK {
-		return noTarget(status)
-	}
-	return s.medium.target(w, d, geometry)
+	rays.AntennaHeight = Values(heights)
+	(&cascade{w: w, dst: dst, rays: rays, model: n.common, sites: n.sites}).run()
 }

@@ -125,7 +125,7 @@ func (p *profile) Solve(dst Targets, rays Rays) error { return solve(p, dst, ray
 func (p *profile) solveBlock(w *workspace, dst Targets, rays Rays) { solveEach(p, w, dst, rays) }
 
 func (p *profile) target(w *workspace, d detection, _ bool) target {
-	slot, found := w.memo.find(p, d)
+	slot, found := w.targets.find(p, [4]float64{d.path, d.antennaHeight, d.elevation, d.unfold(0)})
 	if !found {
 		*slot = p.trace(d, true)
 	}

@@ -17,6 +17,11 @@ const vacuumDepth = 32
 // SurfaceRadius implements [Air].
 func (e Exponential) SurfaceRadius() float64 { return e.Radius }
 
+// ExcessAt returns n − 1 at a height.
+func (e Exponential) ExcessAt(height float64) float64 {
+	return e.LayerAt(height, true).ExcessAt(height)
+}
+
 // LayerAt implements [Air].
 func (e Exponential) LayerAt(height float64, above bool) Layer {
 	top := e.top()

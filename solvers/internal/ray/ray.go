@@ -65,6 +65,7 @@ type Ray[A Air] struct {
 	Path   float64 // optical path from the start, in metres
 	Angle  float64 // at the Earth's centre, from the start, in radians
 	Climb  float64 // n·sin θ
+	Lowest float64 // the least height so far
 
 	// Floor may be lowered before the first step.
 	Floor float64
@@ -78,14 +79,20 @@ type Ray[A Air] struct {
 	invariant float64 // K
 }
 
-// Launch starts a ray at a height, given the sine and the (nonnegative) cosine of its elevation.
+// Launch starts a ray at a height, given the sine and the cosine of its elevation.
 func Launch[A Air](air A, height, sin, cos float64) Ray[A] {
 	index := 1 + air.LayerAt(height, true).ExcessAt(height)
 	return Ray[A]{
-		Height: height, Climb: index * sin, Floor: Floor, StepError: DefaultStepError,
+		Height: height, Climb: index * sin, Lowest: height, Floor: Floor, StepError: DefaultStepError,
 		air: air, invariant: index * (air.SurfaceRadius() + height) * cos,
 	}
 }
+
+// Invariant returns K.
+func (r *Ray[A]) Invariant() float64 { return r.invariant }
+
+// Reverse turns the ray round. Its path and angle change sign, and so go on growing.
+func (r *Ray[A]) Reverse() { r.Climb, r.Path, r.Angle = -r.Climb, -r.Path, -r.Angle }
 
 // Advance follows the ray until its optical path is path.
 func (r *Ray[A]) Advance(path float64) Outcome {
@@ -202,7 +209,7 @@ func (r *Ray[A]) step(s *series, layer Layer, rising bool, edge, path float64) {
 		r.Path += length
 	}
 	angle, _ := s.angle.at(s.order, t)
-	r.Height, r.Climb = height, climb
+	r.Height, r.Climb, r.Lowest = height, climb, min(r.Lowest, height)
 	r.Angle += angle
 }
 

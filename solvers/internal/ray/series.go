@@ -50,9 +50,9 @@ type series struct {
 }
 
 // expand computes terms until they fall below stepError, and returns the t, at most 1, up to which
-// they hold. The recurrences are the usual ones for a product, a power and an exponential.
+// they hold. The recurrences are the usual ones for products and derivatives of series.
 func (s *series) expand(layer Layer, radius, excess0, climb, invariant, span, stepError float64) float64 {
-	var excess, square, cube polynomial // N, (ρ₀/ρ)² and (ρ₀/ρ)³
+	var rate, excess, square, cube polynomial // t·dh/dt, N, (ρ₀/ρ)² and (ρ₀/ρ)³
 	excess[0], square[0], cube[0] = excess0, 1, 1
 	rise := &s.rise
 	rise[0], rise[1] = 0, climb*span
@@ -61,25 +61,21 @@ func (s *series) expand(layer Layer, radius, excess0, climb, invariant, span, st
 
 	var size, previous float64
 	for k := range maxOrder {
-		unit := 0.0 // the series of the constant 1
-		if k == 0 {
-			unit = 1
-		}
-		var rate, squareRate, cubeRate, excessSquare float64
-		for j := 1; j <= k; j++ {
-			term := float64(j) * rise[j]
-			whole := float64(k) * rise[j]
-			rate += term * excess[k-j]
-			squareRate += (whole + term) * square[k-j]
-			cubeRate += (whole + 2*term) * cube[k-j]
-		}
+		unit, excessSquare := 1.0, excess0*excess0 // the kth terms of 1 and N²
 		if k > 0 {
-			excess[k] = layer.Slope*rise[k] - layer.Decay*rate*reciprocals[k]
-			square[k] = -squareRate * curvature * reciprocals[k]
-			cube[k] = -cubeRate * curvature * reciprocals[k]
-		}
-		for j := 0; j <= k; j++ {
-			excessSquare += excess[j] * excess[k-j]
+			rate[k] = float64(k) * rise[k]
+			var rateExcess, rateCube, riseCube float64
+			unit, excessSquare = 0, 0
+			for j := 1; j <= k; j++ {
+				rateExcess += rate[j] * excess[k-j]
+				rateCube += rate[j] * cube[k-j]
+				riseCube += rise[j] * cube[k-j]
+				excessSquare += excess[j] * excess[k-j] // but for j = k, where excess is still 0
+			}
+			excess[k] = layer.Slope*rise[k] - layer.Decay*reciprocals[k]*rateExcess
+			square[k] = -2 * curvature * reciprocals[k] * rateCube
+			cube[k] = square[k] - curvature*riseCube
+			excessSquare += 2 * excess0 * excess[k]
 		}
 		lift := level*level*curvature*cube[k] + layer.Slope*(unit+excess[k]) - layer.Decay*(excess[k]+excessSquare)
 		share := span * reciprocals[k+1]
@@ -90,12 +86,12 @@ func (s *series) expand(layer Layer, radius, excess0, climb, invariant, span, st
 		s.order = k + 2
 
 		// Two terms are watched, because at a turning point every other one is zero.
-		previous, size = size, math.Abs(lift*share)+math.Abs(excess[k])+level*math.Abs(square[k])
+		previous, size = size, math.Abs(lift*share)+math.Abs(excess[k])+math.Abs(level*square[k])
 		if k >= 2 && size+previous <= stepError {
 			return 1
 		}
 	}
-	return min(1, root(stepError/size, maxOrder-1), root(stepError/previous, maxOrder-2))
+	return math.Exp(min(0, math.Log(stepError/size)/(maxOrder-1), math.Log(stepError/previous)/(maxOrder-2)))
 }
 
 // turningPoint returns the t at which the height turns, given that it does so before end.
@@ -106,10 +102,6 @@ func (s *series) turningPoint(end float64) float64 {
 	}
 	last, _ := slope.at(s.order-1, end)
 	return slope.solve(s.order-1, 0, last, end)
-}
-
-func root(x float64, degree int) float64 {
-	return math.Exp(math.Log(x) * reciprocals[degree])
 }
 
 var reciprocals = func() (r polynomial) {

@@ -1,0 +1,5 @@
+//go:build !amd64 || purego
+
+package fast
+
+func bestKernels() *kernels { return &goKernels }
