@@ -19,7 +19,7 @@ func (r *runner) plan(ctx context.Context) ([]plan.File, error) {
 	if r.toFolder, err = r.goesToFolder(ctx, inputs); err != nil {
 		return nil, err
 	}
-	if r.dest, err = r.Output.settle(ctx, r.files, r.toFolder); err != nil {
+	if r.dest, err = r.settle(ctx, r.files, r.toFolder); err != nil {
 		return nil, err
 	}
 

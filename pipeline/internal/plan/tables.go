@@ -15,7 +15,8 @@ type Tables struct{ kinds map[string]string }
 
 // Notice looks at the slash-separated name of a file or folder below the listed one.
 func (t *Tables) Notice(name string) {
-	folder, last, kind := path.Dir(name), path.Base(name), ""
+	folder, last := path.Dir(name), path.Base(name)
+	var kind string
 	switch {
 	case last == "_delta_log":
 		kind = "a Delta"

@@ -7,7 +7,6 @@ import (
 	"strconv"
 	"strings"
 
-	"golang.org/x/text/encoding/charmap"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/text"
@@ -84,21 +83,6 @@ func fitted(line string, style text.Style, width vg.Length) string {
 		runes = append(runes[:len(runes)-2], '…')
 	}
 	return string(runes)
-}
-
-// pdfCanvas gives the PDF's fonts the Windows-1252 that they are embedded in.
-type pdfCanvas struct{ *vgpdf.Canvas }
-
-func (c pdfCanvas) FillString(face font.Face, at vg.Point, line string) {
-	var encoded []byte
-	for _, r := range line {
-		b, ok := charmap.Windows1252.EncodeRune(r)
-		if !ok {
-			b = '?'
-		}
-		encoded = append(encoded, b)
-	}
-	c.Canvas.FillString(face, at, string(encoded))
 }
 
 func lettering(size vg.Length, ink color.Color) text.Style {
