@@ -57,6 +57,9 @@ func (r *runner) attempt(ctx context.Context, t *task, text csv.Options) (store.
 	}
 	defer pass.rejects.abort()
 	layout.Compression = r.dest.Compression
+	if r.dest.format == textFormat {
+		r.voice.warnOf(&t.FileReport, pass.binding.unitsLostInText()...)
+	}
 
 	out, err := create(ctx, r.files, t.Target, t.replace)
 	if err != nil {
@@ -92,13 +95,13 @@ func (r *runner) attempt(ctx context.Context, t *task, text csv.Options) (store.
 // begin binds the recipe to an input and starts its reader. values asks for every column.
 func (r *runner) begin(t *task, in *input, values bool) (*pass, table.Layout, error) {
 	if text := in.text(); text != nil {
-		r.voice.warnOf(&t.FileReport, text.Describe().Warnings...)
 		if lines := text.Describe().SetAside; len(lines) > 0 && !r.toFolder {
 			r.voice.note(counted(int64(len(lines)), "line") + " above the records set aside, which inspect shows")
 		}
 	}
 	bound, err := r.recipe.bind(in.reader.Schema(), t.Input)
 	if err != nil {
+		r.voice.warnOf(&t.FileReport, in.warnings()...)
 		return nil, table.Layout{}, err
 	}
 	r.voice.note(bound.describe()...)
@@ -107,6 +110,10 @@ func (r *runner) begin(t *task, in *input, values bool) (*pass, table.Layout, er
 
 	plan := bound.plan
 	plan.Values, plan.BatchRows, plan.Allocator = values, r.BatchRows, memory.DefaultAllocator
+	if in.text() != nil {
+		// Arrow's own decoders count on cleared memory, and ours for text does not.
+		plan.Allocator = recycler{}
+	}
 	records, err := in.reader.Start(plan)
 	if err != nil {
 		return nil, table.Layout{}, err
@@ -114,5 +121,5 @@ func (r *runner) begin(t *task, in *input, values bool) (*pass, table.Layout, er
 	layout, err := bound.layout(records)
 	layout.Warn = func(message string) { r.voice.warnOf(&t.FileReport, message) }
 	rejects := &rejectsFile{files: r.files, path: t.rejects, input: t.Input}
-	return &pass{runner: r, task: t, binding: bound, reader: in.reader, rejects: rejects, seen: newTally()}, layout, err
+	return &pass{runner: r, task: t, binding: bound, input: in, rejects: rejects, seen: newTally()}, layout, err
 }

@@ -59,6 +59,14 @@ func (in *input) text() *csv.Reader {
 	return reader
 }
 
+// warnings are the reader's guesses so far.
+func (in *input) warnings() []string {
+	if text := in.text(); text != nil {
+		return text.Describe().Warnings
+	}
+	return nil
+}
+
 func (in *input) close() {
 	release(in.reader)
 	release(in.file)

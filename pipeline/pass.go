@@ -12,7 +12,7 @@ type pass struct {
 	runner  *runner
 	task    *task
 	binding *binding
-	reader  table.Reader
+	input   *input
 	rejects *rejectsFile
 	seen    *tally
 	bytes   int64
@@ -21,7 +21,7 @@ type pass struct {
 // run fails if the rows are not fit to be kept. stop cancels ctx.
 func (p *pass) run(ctx context.Context, stop func(), writer table.Writer) error {
 	r, t := p.runner, p.task
-	err := r.pool.stream(ctx, stop, p.reader, func(rows *table.Rows) (table.Chunk, error) {
+	err := r.pool.stream(ctx, stop, p.input.reader, func(rows *table.Rows) (table.Chunk, error) {
 		added, seen, err := p.binding.solve(rows)
 		if err != nil {
 			return nil, err
@@ -34,6 +34,7 @@ func (p *pass) run(ctx context.Context, stop func(), writer table.Writer) error 
 		rejects, bytes := p.rejects.encode(rows.Rejects), rows.InputBytes
 		return accountedChunk{chunk, func() error { return p.account(ctx, seen, rejects, bytes) }}, nil
 	})
+	r.voice.warnOf(&t.FileReport, p.input.warnings()...)
 	if err != nil && !errors.Is(err, ErrTooManyInvalid) {
 		return err
 	}

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -8,6 +9,8 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
 	"github.com/range2height/range2height/io/table"
+	"github.com/range2height/range2height/pipeline/internal/columns"
+	"github.com/range2height/range2height/pipeline/internal/units"
 	"github.com/range2height/range2height/solvers"
 )
 
@@ -39,6 +42,9 @@ func (b *binding) solve(rows *table.Rows) ([]arrow.Array, *tally, error) {
 		if column != nil {
 			s.in[i] = s.inBaseUnit(column)
 		}
+	}
+	if err := s.checkUnitRows(); err != nil {
+		return nil, nil, err
 	}
 	s.findSites()
 	if err := s.trace(); err != nil {
@@ -79,6 +85,25 @@ func (s *solving) inBaseUnit(column *boundColumn) []float64 {
 		values[row] = value * column.Unit.Factor
 	}
 	return values
+}
+
+// checkUnitRows fails where joined logs go on in another unit, since the rows
+// after that would all be wrong.
+func (s *solving) checkUnitRows() error {
+	for input, column := range s.columns {
+		if column == nil || column.Origin != columns.FromFile {
+			continue
+		}
+		numbers := s.rows.Numbers[column.slot]
+		for i, text := range numbers.Texts {
+			row := int(numbers.TextRows[i])
+			isRecord := slices.ContainsFunc(s.rows.Numbers, func(other table.Numbers) bool { return !math.IsNaN(other.Values[row]) })
+			if unit, err := quantities[input].Kind.Parse(units.Bare(text)); err == nil && !isRecord && s.rows.Line != nil && unit.Factor != column.Unit.Factor {
+				return fmt.Errorf("line %d: column %s goes on in %s after %s: split the file there", s.rows.Line(row), columns.Quote(column.name), unit.Name, column.Unit.Name)
+			}
+		}
+	}
+	return nil
 }
 
 func (s *solving) findSites() {

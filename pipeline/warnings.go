@@ -46,7 +46,7 @@ func (b *binding) rowWarnings(t *tally) []string {
 		warn("%s with too few fields padded with nulls, first on %s", counted(t.padded, "row"), t.firstPadded)
 	}
 	if t.unreliable > 0 {
-		warn("%s without a height because fields may be cut off or shifted", counted(t.unreliable, "row"))
+		warn("%s without a height because fields may be cut off or shifted, or hold totals", counted(t.unreliable, "row"))
 	}
 	if t.rejected > 0 {
 		warn("%s set aside as no record; see the --rejects file", counted(t.rejected, "line"))
@@ -59,6 +59,18 @@ func (b *binding) rowWarnings(t *tally) []string {
 	}
 	warnings = append(warnings, b.Model.lowAntennaWarning(t.lowestAntenna+*b.Model.GroundAltitude)...)
 	return append(warnings, b.valueWarnings(t)...)
+}
+
+// unitsLostInText warns that CSV output will not state what the input did.
+func (b *binding) unitsLostInText() []string {
+	var warnings []string
+	for input, column := range b.columns {
+		if column != nil && column.Origin == columns.FromFile && column.Unit.Factor != 1 {
+			warnings = append(warnings, fmt.Sprintf("the CSV output does not say that %s is in %s; to read it again, give %s-unit %s",
+				columns.Quote(column.name), column.Unit.Name, quantities[input].flag, column.Unit.Name))
+		}
+	}
+	return warnings
 }
 
 // valueWarnings holds the values against the columns and units that they were taken for.
