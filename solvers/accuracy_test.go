@@ -64,7 +64,7 @@ func (d dice) atmosphere() CRPL {
 	case 3:
 		c.SurfaceRefractivity = d.oneOf(0, 400, d.between(0, 1000), d.logBetween(1, maxRefractivity))
 		c.RefractionExponent = d.oneOf(0, 0.5, d.between(0, 0.3), d.logBetween(1e-9, maxExponent))
-		c.EarthRadius = d.oneOf(EarthRadius, d.logBetween(3e6, 3e7), d.logBetween(1e5, 1e12))
+		c.EarthRadius = d.oneOf(EarthRadius, d.between(5e6, 1.1e7), d.logBetween(1e5, 1e12))
 	}
 	return c
 }

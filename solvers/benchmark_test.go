@@ -53,6 +53,12 @@ func workloads() []workload {
 		scan.Elevation.values[row] = 0.5 + 1.3*float64(row*12/benchmarkRows)
 	}
 
+	wobbling := scan // as from an antenna that reports its true elevation at each azimuth
+	wobbling.Elevation = column(0, 0)
+	for row, elevation := range scan.Elevation.values {
+		wobbling.Elevation.values[row] = elevation + 1e-4*float64(row/480)
+	}
+
 	standard := func() Model { return must(NewCRPL(DefaultCRPL())) }
 	auto := func(refractivity float64) Model {
 		c := DefaultCRPL()
@@ -87,6 +93,7 @@ func workloads() []workload {
 		{"200SitesGeometry", network, networked, true},
 		{"Tolerance1e-12", exact, ground, false},
 		{"ProfileScan", sounding, scan, false},
+		{"ProfileWobblingScan", sounding, wobbling, false},
 		{"ProfileRandom", sounding, ground, false},
 	}
 }

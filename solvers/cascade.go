@@ -194,5 +194,5 @@ func (c *cascade) exact(row int) target {
 	}
 	t := model.tracer
 	t.air = air
-	return t.trace(d, c.geometry)
+	return t.trace(d, c.geometry, nil)
 }

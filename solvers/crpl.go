@@ -92,7 +92,9 @@ func (c *crpl) check(rays Rays, rows int) error {
 	return rays.check(rows)
 }
 
-func (c *crpl) target(_ *workspace, d detection, geometry bool) target { return c.trace(d, geometry) }
+func (c *crpl) target(_ *workspace, d detection, geometry bool) target {
+	return c.trace(d, geometry, nil)
+}
 
 // airAt returns the atmosphere of one row and OK, or the reason why it has none.
 func (c *crpl) airAt(surfaceRefractivity []float64, row int) (ray.Exponential, Status) {

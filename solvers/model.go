@@ -48,6 +48,7 @@ type workspace struct {
 	queue          [blockRows]int     // the rows for the quadrature
 	antennaHeights [blockRows]float64 // of a network's rows
 	targets        memo[target]
+	trails         trails[*measuredAir]
 	beam           beamScratch
 }
 

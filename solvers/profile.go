@@ -127,7 +127,7 @@ func (p *profile) solveBlock(w *workspace, dst Targets, rays Rays) { solveEach(p
 func (p *profile) target(w *workspace, d detection, _ bool) target {
 	slot, found := w.targets.find(p, [4]float64{d.path, d.antennaHeight, d.elevation, d.unfold(0)})
 	if !found {
-		*slot = p.trace(d, true)
+		*slot = p.trace(d, true, &w.trails)
 	}
 	return *slot
 }

@@ -2,6 +2,7 @@ package solvers
 
 import (
 	"math"
+	"slices"
 	"testing"
 )
 
@@ -46,6 +47,40 @@ func TestRaysStayInADuct(t *testing.T) {
 			got := solveOne(t, m, r, 899.2, elevation)
 			near(t, "height on the duct's axis", got.height, 899.2, 1e-6)
 			near(t, "ground range", got.groundRange, r/1.000328*EarthRadius/(EarthRadius+899.2), max(1e-3, 1e-9*r))
+		}
+	}
+}
+
+// The gates of one ray share their work, which must not show in their results.
+func TestGatesAlongARayAreIndependent(t *testing.T) {
+	const rows = 400
+	d := newDice(8)
+	for _, p := range []Profile{ductProfile(t), noisyProfile(d.Rand, 60)} {
+		for _, elevation := range []float64{-1, -0.2, 0, 0.1, 0.6, 20} {
+			ranges := uniform(d.Rand, rows, 0, 8e5)
+			slices.Sort(ranges)
+			rays := Rays{Range: Values(ranges), AntennaHeight: Constant(950), Elevation: Constant(elevation)}
+			outward, inward, m := solveAll(t, must(NewProfile(p)), rows, rays), newTargets(rows), must(NewProfile(p))
+			for row := rows - 1; row >= 0; row-- {
+				if err := m.Solve(inward.slice(row, row+1), rays.slice(row, row+1)); err != nil {
+					t.Fatal(err)
+				}
+			}
+			if !sameTargets(outward, inward) {
+				t.Errorf("elevation %v: the order of the gates matters", elevation)
+			}
+		}
+	}
+}
+
+// A level ray from an edge comes back to touch it, and rounding may drop it into the duct below,
+// whose period is a few metres.
+func TestRayThatTouchesAnEdge(t *testing.T) {
+	for top := 2205.0; top < 2207; top += 0.1 {
+		levels := []Level{{2035.473, 188.1}, {2035.4746, 207.2}, {2035.476, 203.2}, {2051.7, 210.3}, {top, 212.6}, {top + 0.2, 120}}
+		got := solveOne(t, must(NewProfile(Profile{Levels: levels, EarthRadius: EarthRadius})), 1e9, levels[2].Altitude, 0)
+		if !(2000 < got.height && got.height < 2208) {
+			t.Errorf("got %+v", got)
 		}
 	}
 }

@@ -15,9 +15,8 @@ const (
 	toleranceRange = 1e6
 	// finestTolerance is as close as float64 can vouch for.
 	finestTolerance = 4e-15
-	// Each refinement cuts the error of a step by refinement, down to finestStepError.
-	refinement      = 10
-	finestStepError = 1e-18
+	// Each refinement cuts the error of a step to a tenth. After these, only rounding is left.
+	maxRefinements = 7
 )
 
 // tracer is the exact solver for one atmosphere.
@@ -41,20 +40,49 @@ func (t *tracer[A]) needsRefinement() bool {
 	return t.maxIterations > 0 && t.tolerance < defaultTolerance
 }
 
+// trail is how far a tracer has followed a ray, so that the next gate along it need not start again
+// from the antenna.
+type trail[A ray.Air] struct {
+	air  A
+	gate detection
+	mark ray.Ray[A]
+}
+
+// trails has one for the first answer, and one for its first refinement.
+type trails[A ray.Air] [2]trail[A]
+
+// follow returns where a row's ray ends, after some refinements. The trails may be nil.
+func (t *tracer[A]) follow(d detection, refinements int, trails *trails[A]) (ray.Ray[A], ray.Outcome) {
+	launch := func() ray.Ray[A] {
+		sin, cos := sincos(d.elevation)
+		r := ray.Launch(t.air, d.antennaHeight, sin, cos)
+		r.StepError /= math.Pow10(refinements)
+		return r
+	}
+	if trails == nil || refinements >= len(trails) {
+		end := launch()
+		outcome := end.Advance(d.path)
+		return end, outcome
+	}
+	last := &trails[refinements]
+	if last.air != t.air || last.gate.antennaHeight != d.antennaHeight || last.gate.elevation != d.elevation || last.gate.path > d.path {
+		last.air, last.mark = t.air, launch()
+	}
+	last.gate = d
+	end := last.mark
+	outcome := end.AdvanceMarking(d.path, &last.mark)
+	return end, outcome
+}
+
 // trace solves one row. A first answer that may not be good enough is traced again with finer steps,
 // until two answers agree within the tolerance.
-func (t *tracer[A]) trace(d detection, geometry bool) target {
-	sin, cos := sincos(d.elevation)
-	start := ray.Launch(t.air, d.antennaHeight, sin, cos)
-	end := start
-	outcome := end.Advance(d.path)
+func (t *tracer[A]) trace(d detection, geometry bool, trails *trails[A]) target {
+	end, outcome := t.follow(d, 0, trails)
 	converged := t.maxIterations == 0 || (!t.needsRefinement() && !end.Sensitive)
 	allowed := t.tolerance * max(d.path, toleranceRange)
-	for i := 0; !converged && i < t.maxIterations && start.StepError > finestStepError; i++ {
+	for i := 1; !converged && i <= min(t.maxIterations, maxRefinements); i++ {
 		previous := end.Height
-		start.StepError /= refinement
-		end = start
-		outcome = end.Advance(d.path)
+		end, outcome = t.follow(d, i, trails)
 		converged = t.tolerance >= finestTolerance && math.Abs(end.Height-previous) <= allowed/4
 	}
 	switch outcome {
@@ -83,7 +111,7 @@ func (t *tracer[A]) trace(d detection, geometry bool) target {
 func (t *tracer[A]) rangeAt(height, antennaHeight, elevation float64) (float64, error) {
 	sin, cos := sincos(elevation)
 	r := ray.Launch(t.air, antennaHeight, sin, cos)
-	r.StepError = finestStepError // a ray that grazes the height magnifies every error
+	r.StepError /= math.Pow10(maxRefinements) // a ray that grazes the height magnifies every error
 	switch r.Seek(height, maxLength) {
 	case ray.AtHeight:
 		return r.Path, nil

@@ -25,6 +25,7 @@ const (
 	longestRange        = 2e6
 	highestAntenna      = 1e5
 	minRadius           = 5.5e6 // keeps the angle at the centre under π/8
+	maxRadius           = 1e7   // the errors of the quadrature grow with the radius
 	maxDecay            = 1e-3  // per metre: thinner air could hide between two samples
 )
 
@@ -70,4 +71,6 @@ func allAtLeastGo(values *column, n int, least float64) bool {
 }
 
 // suits reports whether tables can describe an atmosphere.
-func suits(air ray.Exponential) bool { return air.Decay <= maxDecay && air.Radius >= minRadius }
+func suits(air ray.Exponential) bool {
+	return air.Decay <= maxDecay && minRadius <= air.Radius && air.Radius <= maxRadius
+}

@@ -26,7 +26,7 @@ func launchGo(b *Block, n int) {
 	for i := range n {
 		height, r := b.AntennaHeight[i], b.Range[i]
 		fit := r >= shortestRange && r <= longestRange && height >= 0 && height <= highestAntenna &&
-			b.Excess[i] <= maxExcess && b.Decay[i] <= maxDecay && b.Radius[i] >= minRadius
+			b.Excess[i] <= maxExcess && b.Decay[i] <= maxDecay && b.Radius[i] >= minRadius && b.Radius[i] <= maxRadius
 		b.path[i] = onlyIf(fit, r)
 		b.baseHeight[i], b.rise[i], b.startAngle[i], b.side[i] = height, 0, 0, 1
 		b.baseExcess[i] = b.Excess[i] * decayed(b.Decay[i]*height)

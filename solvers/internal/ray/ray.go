@@ -32,6 +32,7 @@ func (l Layer) ExcessAt(height float64) float64 {
 
 // Air is an atmosphere over a sphere. Its index must be continuous from layer to layer.
 type Air interface {
+	comparable
 	// SurfaceRadius returns the sphere's radius in metres.
 	SurfaceRadius() float64
 	// LayerAt returns the layer that holds a height; on an edge, the upper one if above is set.
@@ -77,6 +78,7 @@ type Ray[A Air] struct {
 
 	air       A
 	invariant float64 // K
+	cycle     cycle
 }
 
 // Launch starts a ray at a height, given the sine and the cosine of its elevation.
@@ -92,19 +94,24 @@ func Launch[A Air](air A, height, sin, cos float64) Ray[A] {
 func (r *Ray[A]) Invariant() float64 { return r.invariant }
 
 // Reverse turns the ray round. Its path and angle change sign, and so go on growing.
-func (r *Ray[A]) Reverse() { r.Climb, r.Path, r.Angle = -r.Climb, -r.Path, -r.Angle }
+func (r *Ray[A]) Reverse() {
+	r.Climb, r.Path, r.Angle, r.cycle = -r.Climb, -r.Path, -r.Angle, cycle{}
+}
 
 // Advance follows the ray until its optical path is path.
-func (r *Ray[A]) Advance(path float64) Outcome {
-	return r.Seek(math.NaN(), path)
+func (r *Ray[A]) Advance(path float64) Outcome { return r.follow(math.NaN(), path, nil) }
+
+// AdvanceMarking is Advance, and moves mark along to the last point on which path had no bearing.
+// From there, any path at least as long gives the same bits as from the start.
+func (r *Ray[A]) AdvanceMarking(path float64, mark *Ray[A]) Outcome {
+	return r.follow(math.NaN(), path, mark)
 }
 
 // Seek follows the ray until it is at height or its optical path is path, whichever comes first.
-func (r *Ray[A]) Seek(height, path float64) Outcome {
-	var (
-		s     series
-		cycle cycle
-	)
+func (r *Ray[A]) Seek(height, path float64) Outcome { return r.follow(height, path, nil) }
+
+func (r *Ray[A]) follow(height, path float64, mark *Ray[A]) Outcome {
+	var s series
 	for range maxSteps {
 		switch {
 		case r.Height == height:
@@ -131,9 +138,11 @@ func (r *Ray[A]) Seek(height, path float64) Outcome {
 		if (r.Height < height && height < edge) || (edge < height && height < r.Height) {
 			edge = height
 		}
-		r.step(&s, layer, rising, edge, path)
-		if r.Height == edge && edge != height {
-			r.skipCycles(&cycle, path)
+		clipped := r.step(&s, layer, rising, edge, path)
+		if trapped := r.Height == edge && edge != height && r.skipCycles(path); trapped || clipped {
+			mark = nil
+		} else if mark != nil {
+			*mark = *r
 		}
 	}
 	return Lost
@@ -160,8 +169,8 @@ func (r *Ray[A]) lift(layer Layer, excess float64) float64 {
 }
 
 // step moves the ray one way only: up to the edge, the end of the path, a turning point, or as far
-// as one series reaches.
-func (r *Ray[A]) step(s *series, layer Layer, rising bool, edge, path float64) {
+// as one series reaches. It reports whether the end of the path had a bearing on the step.
+func (r *Ray[A]) step(s *series, layer Layer, rising bool, edge, path float64) (clipped bool) {
 	radius := r.air.SurfaceRadius() + r.Height
 	excess := layer.ExcessAt(r.Height)
 	lift := r.lift(layer, excess)
@@ -178,12 +187,15 @@ func (r *Ray[A]) step(s *series, layer Layer, rising bool, edge, path float64) {
 	if !rising && layer.Decay != 0 {
 		gap = min(gap, 3/layer.Decay) // the series of thin air cannot foresee dense air
 	}
-	span := min(radius/4, 1.01*(path-r.Path)/((1+excess)*(1+excess))+1e-9)
+	span := radius / 4
 	speed, push := sign*r.Climb, sign*lift
 	if square := speed*speed + 2*push*gap; square > 0 && gap < radius {
 		span = min(span, 1.1*2*gap/(speed+math.Sqrt(square))+1e-9)
 	} else if push < 0 {
 		span = min(span, 1.1*speed/-push+1e-9)
+	}
+	if left := 1.01*(path-r.Path)/((1+excess)*(1+excess)) + 1e-9; left < span {
+		span, clipped = left, true
 	}
 	t := s.expand(layer, radius, excess, r.Climb, r.invariant, span, r.StepError)
 
@@ -204,31 +216,12 @@ func (r *Ray[A]) step(s *series, layer Layer, rising bool, edge, path float64) {
 		t = s.path.solve(s.order, path-r.Path, length, t)
 		rise, slope = s.rise.at(s.order, t)
 		height, climb = r.Height+rise, slope/span
-		r.Path = path
+		r.Path, clipped = path, true
 	} else {
 		r.Path += length
 	}
 	angle, _ := s.angle.at(s.order, t)
 	r.Height, r.Climb, r.Lowest = height, climb, min(r.Lowest, height)
 	r.Angle += angle
-}
-
-// cycle remembers the first edge that a ray crossed. A ray that crosses it again in the same
-// direction is in a duct, and repeats itself from there on.
-type cycle struct {
-	begun, rising       bool
-	height, path, angle float64
-}
-
-func (r *Ray[A]) skipCycles(c *cycle, path float64) {
-	rising := r.Climb > 0
-	if c.begun && (c.height != r.Height || c.rising != rising) {
-		return
-	}
-	if period := r.Path - c.path; c.begun && period > 0 {
-		count := math.Floor((path - r.Path) / period)
-		r.Angle += count * (r.Angle - c.angle)
-		r.Path = min(path, r.Path+count*period)
-	}
-	*c = cycle{begun: true, rising: rising, height: r.Height, path: r.Path, angle: r.Angle}
+	return clipped
 }
