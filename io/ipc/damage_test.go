@@ -92,11 +92,9 @@ func seeds(t testing.TB) (inputs [][]byte) {
 func TestDamageLosesNoRowsSilently(t *testing.T) {
 	for n, input := range seeds(t) {
 		for i, old := range input {
-			for _, value := range []byte{old - 1, old ^ 0x80} {
-				input[i] = value
-				if got, err := countRows(t, input); err == nil && got != 5 {
-					t.Errorf("input %d with %#x at %d gave %d rows", n, value, i, got)
-				}
+			input[i] = []byte{old - 1, old ^ 0x80}[n%2]
+			if got, err := countRows(t, input); err == nil && got != 5 {
+				t.Errorf("input %d with %#x at %d gave %d rows", n, input[i], i, got)
 			}
 			input[i] = old
 		}

@@ -111,6 +111,20 @@ func open(data []byte) (table.Reader, error) {
 	return OpenStream(bytes.NewReader(data))
 }
 
+// dirty hands out memory as a pool does: not cleared, and spoilt once it is freed.
+type dirty struct{}
+
+func (dirty) Allocate(size int) []byte { return bytes.Repeat([]byte{0xA5}, size) }
+
+func (d dirty) Reallocate(size int, old []byte) []byte {
+	block := d.Allocate(size)
+	copy(block, old)
+	d.Free(old)
+	return block
+}
+
+func (dirty) Free(block []byte) { clear(block) }
+
 // conversion copies an input through a reader and a writer, as the pipeline does.
 type conversion struct {
 	toFile      bool
@@ -123,7 +137,7 @@ type conversion struct {
 }
 
 func (c *conversion) run(t testing.TB, input []byte) ([]byte, error) {
-	mem := memory.NewCheckedAllocator(memory.NewGoAllocator())
+	mem := memory.NewCheckedAllocator(dirty{})
 	defer mem.AssertSize(t, 0)
 	defer func(old memory.Allocator) { scratch = old }(scratch)
 	scratch = mem

@@ -8,8 +8,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Three blocks of 4 MiB keep a disk busy; with 1 MiB the kernel works half as much again.
-const blockSize, blockCount = 4 << 20, 3
+// Four blocks of 4 MiB keep a disk busy; with 1 MiB the kernel works half as much again.
+const blockSize, blockCount = 4 << 20, 4
 
 // bulkWriterFor returns the fastest way to go on with a large file, from an
 // offset that is a multiple of every sector size.
