@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
 )
 
@@ -47,7 +48,7 @@ func TestConformance(t *testing.T) {
 			for _, output := range outputs {
 				got := must(read(t, output, 0))(t)
 				for i := range want {
-					if i >= schema.NumFields() || !strings.Contains(schema.Field(i).Type.String(), "float16") {
+					if i >= schema.NumFields() || schema.Field(i).Type.ID() != arrow.FLOAT16 { // Which is spelt otherwise once widened.
 						sameCells(t, "the output", cells(column(got, i)...), want[i])
 					}
 				}

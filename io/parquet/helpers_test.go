@@ -218,6 +218,10 @@ func statusOf(row int) string { return []string{"ok", "missing", "below_ground"}
 func addedColumns(fields []arrow.Field, first, n int) []arrow.Array {
 	var columns []arrow.Array
 	for _, field := range fields {
+		if same := slices.IndexFunc(columns, func(c arrow.Array) bool { return c.DataType() == field.Type }); same >= 0 {
+			columns = append(columns, columns[same])
+			continue
+		}
 		builder := array.NewBuilder(memory.DefaultAllocator, field.Type)
 		for row := first; row < first+n; row++ {
 			if text, ok := builder.(*array.StringBuilder); ok {

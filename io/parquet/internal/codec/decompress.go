@@ -1,6 +1,7 @@
 package codec
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/binary"
 	"errors"
@@ -13,6 +14,8 @@ import (
 	"github.com/klauspost/compress/s2"
 	"github.com/klauspost/compress/zstd"
 	"github.com/pierrec/lz4/v4"
+
+	"github.com/range2height/range2height/io/parquet/internal/pool"
 )
 
 // ErrDamaged means that a page does not decompress to the size in its header.
@@ -107,7 +110,7 @@ func fillsFromHadoop(page, stored []byte) bool {
 }
 
 // Streams reports whether [Stream] takes the codec.
-func Streams(codec Codec) bool { return codec != rawLZ4 && codec != hadoopLZ4 }
+func Streams(codec Codec) bool { return codec != hadoopLZ4 }
 
 // Reader decompresses a page bit by bit.
 type Reader struct {
@@ -132,6 +135,9 @@ func Stream(codec Codec, open func() io.Reader, size int) *Reader {
 	case Gzip:
 		in := gzipReaders.Get().(*gzip.Reader)
 		return &Reader{in: in, err: in.Reset(open()), close: func() { gzipReaders.Put(in) }}
+	case rawLZ4:
+		in := &lz4Reader{in: bufio.NewReader(open()), left: size}
+		return &Reader{in: in, close: func() { pool.Put(in.out) }}
 	case brotli:
 		return &Reader{in: brotlilib.NewReader(open()), close: func() {}}
 	default:
@@ -141,7 +147,9 @@ func Stream(codec Codec, open func() io.Reader, size int) *Reader {
 
 func (r *Reader) Read(p []byte) (n int, err error) {
 	if r.err == nil {
-		n, r.err = r.in.Read(p)
+		if n, r.err = r.in.Read(p); r.err != nil && !errors.Is(r.err, io.EOF) && !errors.Is(r.err, ErrDamaged) {
+			r.err = fmt.Errorf("decompressing a page: %w", r.err)
+		}
 	}
 	return n, r.err
 }

@@ -1,7 +1,6 @@
 package decode
 
 import (
-	"bufio"
 	"bytes"
 	"errors"
 	"hash/crc32"
@@ -35,13 +34,15 @@ type pages struct {
 	// levels are those of a version 2 page, which come first and are not compressed.
 	levels []byte
 	// The rest of the page has size bytes. It is in body, or else stored at large.
-	size    int
-	codec   codec.Codec
-	body    []byte
-	large   footer.Extent
-	room    []byte
-	streams []*stream
-	readers []*codec.Reader
+	size  int
+	codec codec.Codec
+	body  []byte
+	large footer.Extent
+	room  []byte
+
+	// A large page's streams come from readers, which read sections of the source.
+	streams, sections []*stream
+	readers           []*codec.Reader
 }
 
 func newPages(src io.ReaderAt, chunk *footer.Chunk, readAhead int) *pages {
@@ -156,7 +157,9 @@ func (p *pages) locate(stored, levels int) error {
 
 // section reads a range of the source, as one of so many that share the read-ahead.
 func (p *pages) section(e footer.Extent, of int) io.Reader {
-	return bufio.NewReaderSize(io.NewSectionReader(p.src, e.Offset, e.Size), int(min(e.Size, int64(p.stored.step/of))))
+	section := &stream{from: io.NewSectionReader(p.src, e.Offset, e.Size), left: e.Size, step: p.stored.step / of}
+	p.sections = append(p.sections, section)
+	return section
 }
 
 // open returns the page's body from its start, as one of so many streams on it.
@@ -166,7 +169,7 @@ func (p *pages) open(of int) *stream {
 		return &stream{window: p.body}
 	}
 	reader := codec.Stream(p.codec, func() io.Reader { return p.section(p.large, of) }, p.size)
-	body := &stream{from: reader, left: int64(p.size), step: streamStep}
+	body := &stream{from: reader, left: int64(p.size), step: min(streamStep, p.stored.step)}
 	p.streams, p.readers = append(p.streams, body), append(p.readers, reader)
 	return body
 }
@@ -195,7 +198,10 @@ func (p *pages) closeStreams() {
 		body.close()
 		p.readers[i].Close()
 	}
-	p.streams, p.readers = nil, nil
+	for _, section := range p.sections {
+		section.close()
+	}
+	p.streams, p.sections, p.readers = nil, nil, nil
 }
 
 func (p *pages) close() {

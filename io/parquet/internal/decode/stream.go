@@ -3,7 +3,6 @@ package decode
 import (
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"io"
 
 	"github.com/range2height/range2height/io/parquet/internal/pool"
@@ -48,7 +47,7 @@ func (s *stream) pull(n int) error {
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		return errShortPage
 	case err != nil:
-		return fmt.Errorf("reading a page: %w", err)
+		return err
 	}
 	return nil
 }
@@ -73,6 +72,18 @@ func (s *stream) skip(n int64) error {
 		n -= int64(len(taken))
 	}
 	return nil
+}
+
+func (s *stream) Read(p []byte) (int, error) {
+	if s.size() == 0 {
+		return 0, io.EOF
+	}
+	if _, err := s.peek(1); err != nil {
+		return 0, err
+	}
+	n := copy(p, s.window)
+	s.window = s.window[n:]
+	return n, nil
 }
 
 func (s *stream) uvarint() (uint64, error) {
