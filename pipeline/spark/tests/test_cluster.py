@@ -1,0 +1,119 @@
+import datetime
+import decimal
+import shlex
+import subprocess
+
+import pyarrow.parquet as pq
+import pytest
+from pyspark.errors import PythonException
+from pyspark.sql import functions
+from range2height_spark import Range2HeightError, enrich
+
+ANTENNA = ("--antenna-height", "10")
+
+
+def detections(spark, rows, partitions):
+    return spark.range(rows, numPartitions=partitions).selectExpr(
+        "id", "1000d + id * 7919 % 449000 AS range", "id % 97 / 10d AS elevation"
+    )
+
+
+def script(path, text):
+    path.write_text(f"#!/bin/sh\n{text}\n")
+    path.chmod(0o755)
+    return path
+
+
+def test_heights_equal_a_direct_run_and_spark_sees_them(spark, binary, tmp_path):
+    raw, enriched = str(tmp_path / "raw"), str(tmp_path / "enriched")
+    detections(spark, 30_000, 4).write.parquet(raw)
+    flags = (*ANTENNA, "--add", "status")
+    subprocess.run([binary, "enrich", raw, "-o", enriched, *flags], check=True)
+    direct = pq.read_table(enriched).sort_by("id").to_pylist()
+    assert len(direct) == 30_000 and all(row["height"] > 0 for row in direct)
+
+    for df in enrich(spark.read.parquet(raw), *flags, binary=binary), spark.read.parquet(enriched):
+        assert sorted((row.asDict() for row in df.collect()), key=lambda row: row["id"]) == direct
+
+
+def test_columns_arrive_unchanged_and_units_are_heeded(spark, binary):
+    moment = datetime.datetime(2026, 3, 1, 12, 0, 0, 123456)
+    row = (300.0, 0.5, 1.0, moment, decimal.Decimal("1.25"), [1, None], {"k": (b"\xff", "é")}, None)
+    df = spark.createDataFrame(
+        [row],
+        "range double, elevation float, height float, `seen.at` timestamp, snr decimal(5, 2),"
+        " gates array<int>, tags map<string, struct<raw: binary, note: string>>, snr string",
+    )
+    names = df.columns
+    df = df.toDF("range", *(f"c{i}" for i in range(1, len(names))))
+    df = df.withMetadata("range", {"unit": "km", "bits": 12}).toDF(*names)
+
+    result = enrich(df, *ANTENNA, "--method=curved", "--replace", binary=binary)
+    assert result.schema.fields[:-1] == df.schema.fields[:2] + df.schema.fields[3:]
+    *kept, height = result.first()
+    assert kept == [*row[:2], *row[3:]]
+    # The example in MATLAB's documentation of range2height.
+    assert height == pytest.approx(7932.5, abs=0.05)
+
+
+def test_empty_and_large_partitions(spark, binary):
+    df = detections(spark, 4_000_000, 4).where("id < 1000000 OR id = 3999999")
+    result = enrich(df, *ANTENNA, binary=binary)
+    assert result.agg(functions.count("height")).first()[0] == 1_000_001
+    assert len(result.take(3)) == 3
+    assert enrich(df.where("id < 0"), *ANTENNA, binary=binary).collect() == []
+
+
+def test_files_are_shipped_as_they_were(spark, binary, tmp_path):
+    df = spark.createDataFrame([("a", 0.0, 1.0)], "site string, range double, elevation double")
+    sites, profile = tmp_path / "my sites #1.csv", tmp_path / "air.csv"
+    program = script(tmp_path / "range2height", f'exec {shlex.quote(binary)} "$@"')
+    profile.write_text("height,refractivity\n0,313\n1000,271\n10000,74\n")
+    results = []
+    for height in (25, 75):
+        sites.write_text(f"site,antenna_height\na,{height}\n")
+        flags = ("--sites", str(sites), "--site-column", "site", f"--profile={profile}")
+        results.append(enrich(df, *flags, binary=program))
+    for path in (sites, profile, program):
+        path.unlink()
+    # At no range, the target is at the antenna.
+    assert [result.first().height for result in results] == pytest.approx([25, 75], abs=1e-3)
+
+
+@pytest.mark.parametrize("victim", ["$$", "$PPID"], ids=["binary", "task"])
+def test_a_killed_task_is_retried(spark, binary, tmp_path, victim):
+    armed, real = tmp_path / "armed", shlex.quote(binary)
+    program = script(
+        tmp_path / "killer",
+        f'rmdir {shlex.quote(str(armed))} 2>/dev/null || exec {real} "$@"\n'
+        f'{real} "$@" | head -c 1000000\n'
+        f"kill -9 {victim}",
+    )
+    df, flags = detections(spark, 200_000, 2), (*ANTENNA, "--batch-rows", "5000")
+    result = enrich(df, *flags, binary=program)
+    armed.mkdir()
+    digest = "count(*)", "bit_xor(xxhash64(id, height))"
+    got = result.selectExpr(*digest).first()
+    assert not armed.exists()
+    assert got == enrich(df, *flags, binary=binary).selectExpr(*digest).first()
+    assert got[0] == 200_000
+
+
+def test_a_failure_fails_the_task_with_its_message(spark, binary):
+    df = detections(spark, 10, 1).withColumn("range", functions.lit(-5.0))
+    result = enrich(df, *ANTENNA, "--max-invalid", "0", binary=binary)
+    with pytest.raises(PythonException, match=r"(?s)exited with 3: .*--max-invalid"):
+        result.collect()
+
+
+def test_a_wrong_call_fails_on_the_driver(spark, binary):
+    df = detections(spark, 1, 1)
+    with pytest.raises(Range2HeightError, match="--antenna-height"):
+        enrich(df, binary=binary)
+    with pytest.raises(FileNotFoundError, match="binary="):
+        enrich(df, *ANTENNA, binary=binary + "-absent")
+    for flag in ("-o", "-oout", "--format=csv", "--shard", "--rejects", "--help", "--sites=-"):
+        with pytest.raises(ValueError, match=r"no meaning|needs a file"):
+            enrich(df, flag, binary=binary)
+    with pytest.raises(TypeError, match="strings"):
+        enrich(df, "--antenna-height", 10, binary=binary)
