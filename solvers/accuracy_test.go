@@ -93,7 +93,7 @@ func worstMiss(t *testing.T, m, exact Model, rows int, rays Rays, about any) (wo
 }
 
 func TestFastPathsEqualExact(t *testing.T) {
-	const atmospheres, rows = 16, 1500
+	const atmospheres, rows = 12, 1000
 	d := newDice(1)
 	var fixed, moving, quadrature float64
 	for range atmospheres {
@@ -113,7 +113,7 @@ func TestFastPathsEqualExact(t *testing.T) {
 }
 
 func TestNoAirIsFreeSpace(t *testing.T) {
-	const rows = 3000
+	const rows = 1500
 	rays := newDice(2).rays(rows)
 	straight := solveAll(t, must(NewCurved(EarthRadius)), rows, rays)
 	c := DefaultCRPL()

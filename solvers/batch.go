@@ -136,13 +136,17 @@ func (t *Targets) wantsGeometry() bool {
 
 func (t *Targets) set(row int, result target) {
 	t.Height[row], t.Status[row] = result.height, result.status
+	t.setGeometry(row, result.groundRange, result.slantRange, result.trueElevation)
+}
+
+func (t *Targets) setGeometry(row int, groundRange, slantRange, trueElevation float64) {
 	if t.GroundRange != nil {
-		t.GroundRange[row] = result.groundRange
+		t.GroundRange[row] = groundRange
 	}
 	if t.SlantRange != nil {
-		t.SlantRange[row] = result.slantRange
+		t.SlantRange[row] = slantRange
 	}
 	if t.TrueElevation != nil {
-		t.TrueElevation[row] = result.trueElevation
+		t.TrueElevation[row] = trueElevation
 	}
 }

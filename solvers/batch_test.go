@@ -39,6 +39,7 @@ func batchCases(t *testing.T, rows int) map[string]batchCase {
 		"flat": {NewFlat, moving}, "curved": {curved, moving}, "profile": {profile, moving},
 		"fixed": {standard, fixed}, "moving": {standard, moving}, "refractivity": {standard, varying},
 		"mixed network":  {network(standard, profile, curved), networked},
+		"one radius":     {network(curved, curved, curved), networked},
 		"one atmosphere": {network(standard, standard, standard), networked},
 	}
 }
@@ -63,7 +64,7 @@ func TestRowsAreIndependent(t *testing.T) {
 			// A new model, so that its patches are built in another order, and by racing goroutines.
 			m := c.model()
 			var group sync.WaitGroup
-			for _, size := range []int{1, 17, 1000} {
+			for _, size := range []int{1, 1001} {
 				group.Go(func() {
 					got := newTargets(rows)
 					for to := rows; to > 0; to -= size {

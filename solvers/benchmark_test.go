@@ -59,6 +59,7 @@ func workloads() []workload {
 		wobbling.Elevation.values[row] = elevation + 1e-4*float64(row/480)
 	}
 
+	curved := func() Model { return must(NewCurved(DefaultEffectiveEarthRadius)) }
 	standard := func() Model { return must(NewCRPL(DefaultCRPL())) }
 	auto := func(refractivity float64) Model {
 		c := DefaultCRPL()
@@ -80,7 +81,8 @@ func workloads() []workload {
 	sounding := func() Model { return must(NewProfile(noisyProfile(random, 100))) }
 	return []workload{
 		{"Flat", NewFlat, ground, false},
-		{"Curved", func() Model { return must(NewCurved(DefaultEffectiveEarthRadius)) }, ground, false},
+		{"Curved", curved, ground, false},
+		{"CurvedGeometry", curved, ground, true},
 		{"Fixed", standard, ground, false},
 		{"FixedGeometry", standard, ground, true},
 		{"Moving", standard, airborne, false},

@@ -1,48 +1,11 @@
 package solvers
 
 import (
-	"sync"
-	"sync/atomic"
+	"slices"
 
 	"github.com/range2height/range2height/solvers/internal/fast"
 	"github.com/range2height/range2height/solvers/internal/ray"
 )
-
-// tables holds the look-up tables of one atmosphere, which are made on first use.
-type tables struct {
-	// Those of the latest antenna heights. One that drops out is rebuilt to the same bits.
-	fixed [8]atomic.Pointer[fast.Fixed]
-	added atomic.Uint32
-
-	once   sync.Once
-	moving *fast.Moving
-}
-
-// lookUp is the Solve method of a table.
-type lookUp interface {
-	Solve(s *fast.Solver, n int, angles bool)
-}
-
-// table returns the one that suits the antenna, or nil.
-func (t *tables) table(air ray.Exponential, antenna *Column) lookUp {
-	if antenna.perRow {
-		if t.once.Do(func() { t.moving = fast.NewMoving(air) }); t.moving == nil {
-			return nil
-		}
-		return t.moving
-	}
-	for i := range t.fixed {
-		if table := t.fixed[i].Load(); table != nil && table.AntennaHeight() == antenna.constant {
-			return table
-		}
-	}
-	table := fast.NewFixed(air, antenna.constant)
-	if table == nil {
-		return nil
-	}
-	t.fixed[t.added.Add(1)%uint32(len(t.fixed))].Store(table)
-	return table
-}
 
 // cascade passes a block of rows from the quickest solver to the surest: a table, the vector
 // quadrature, the exact tracer. Each takes the rows that the one before hands back.
@@ -51,43 +14,47 @@ type cascade struct {
 	dst      Targets
 	rays     Rays
 	geometry bool
-	// A row's medium is that of its site, if there are sites, and else model.
+	// Either one model serves all rows, or each row has that of its site.
 	model *crpl
 	sites []site
 }
 
-// run solves the block. The model may be nil, if the sites have no atmosphere in common.
+// run solves the block.
 func (c *cascade) run() {
 	c.geometry = c.dst.wantsGeometry()
+	left := c.lookUpAll()
+	// Rays that point down cost the quadrature more, and are best kept together.
+	falling := 0
+	for i, row := range left {
+		if c.rays.Elevation.at(row) < 0 {
+			left[i], left[falling] = left[falling], row
+			falling++
+		}
+	}
+	for rows := range slices.Chunk(left, fast.Rows) {
+		c.integrate(rows)
+	}
+}
+
+// lookUpAll solves the rows that a table can, and returns the others.
+func (c *cascade) lookUpAll() []int {
 	var table lookUp
 	if c.model != nil && c.rays.SurfaceRefractivity == nil && !c.model.needsRefinement() {
 		table = c.model.tables.table(c.model.air, &c.rays.AntennaHeight)
 	}
-	queued := 0
+	left := c.w.queue[:0]
 	for from := 0; from < len(c.dst.Height); from += fast.Rows {
 		to := min(from+fast.Rows, len(c.dst.Height))
 		if table != nil && c.lookUp(table, from, to) {
 			continue
 		}
 		for row := from; row < to; row++ {
-			if table != nil && c.settle(row) {
-				continue
+			if table == nil || (!(c.dst.Height[row] >= fast.Margin) && !c.settle(row)) {
+				left = append(left, row)
 			}
-			c.w.queue[queued] = row
-			queued++
 		}
 	}
-	// Rays that point down cost more, and are best kept together.
-	falling := 0
-	for i, row := range c.w.queue[:queued] {
-		if c.rays.Elevation.at(row) < 0 {
-			c.w.queue[i], c.w.queue[falling] = c.w.queue[falling], row
-			falling++
-		}
-	}
-	for rows := c.w.queue[:queued]; len(rows) > 0; rows = rows[min(fast.Rows, len(rows)):] {
-		c.integrate(rows[:min(fast.Rows, len(rows))])
-	}
+	return left
 }
 
 // lookUp stores what a table gives for some rows, and reports whether that is the last word on all.
@@ -167,7 +134,7 @@ func (c *cascade) load(s *fast.Solver, i, row int) bool {
 // medium is nil for a row without a site.
 func (c *cascade) medium(row int) medium {
 	switch {
-	case c.rays.Site == nil:
+	case c.model != nil:
 		return c.model
 	case c.rays.Site[row] < 0:
 		return nil
@@ -176,7 +143,7 @@ func (c *cascade) medium(row int) medium {
 }
 
 func (c *cascade) exact(row int) target {
-	d, status := c.rays.detection(row) // missing without a site, for lack of an antenna height
+	d, status := c.rays.detection(row)
 	m := c.medium(row)
 	model, isCRPL := m.(*crpl)
 	if !isCRPL {

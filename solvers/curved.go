@@ -23,17 +23,14 @@ type curved struct {
 
 func (c *curved) Solve(dst Targets, rays Rays) error { return solve(c, dst, rays) }
 
-func (c *curved) solveBlock(w *workspace, dst Targets, rays Rays) {
-	if dst.wantsGeometry() {
-		solveEach(c, w, dst, rays)
-		return
-	}
+func (c *curved) solveBlock(_ *workspace, dst Targets, rays Rays) {
 	solveSines(dst, rays)
 	for row, sin := range dst.Height {
 		if dst.Height[row] = c.height(rays.Range.at(row), rays.AntennaHeight.at(row), sin); dst.Height[row] < 0 {
 			dst.Status[row] = BelowGround
 		}
 	}
+	solveStraightGeometry(c, dst, rays)
 }
 
 // height takes the difference of two radii as that of their squares over their sum, which loses no digits.
@@ -43,14 +40,12 @@ func (c *curved) height(r, antennaHeight, sin float64) float64 {
 	return antennaHeight + r*(r+2*start*sin)/(math.Sqrt(up*up+r*r*(1-sin)*(1+sin))+start)
 }
 
+func (c *curved) groundRange(r, antennaHeight, sin, cos float64) float64 {
+	return c.radius * math.Atan2(r*cos, c.radius+antennaHeight+r*sin)
+}
+
 func (c *curved) target(_ *workspace, d detection, geometry bool) target {
-	height := c.height(d.path, d.antennaHeight, math.Sin(d.elevation*radiansPerDegree))
-	result := target{height: height, slantRange: d.path, trueElevation: d.unfold(d.elevation), status: heightStatus(height)}
-	if geometry {
-		sin, cos := sincos(d.elevation)
-		result.groundRange = c.radius * math.Atan2(d.path*cos, c.radius+d.antennaHeight+d.path*sin)
-	}
-	return result
+	return straightTarget(c, d, geometry)
 }
 
 // rangeAt solves r² + 2·b·r = q.

@@ -9,29 +9,22 @@ type flat struct{ plainMedium }
 
 func (f flat) Solve(dst Targets, rays Rays) error { return solve(f, dst, rays) }
 
-func (f flat) solveBlock(w *workspace, dst Targets, rays Rays) {
-	if dst.wantsGeometry() {
-		solveEach(f, w, dst, rays)
-		return
-	}
+func (f flat) solveBlock(_ *workspace, dst Targets, rays Rays) {
 	solveSines(dst, rays)
 	for row, sin := range dst.Height {
-		if dst.Height[row] = flatHeight(rays.Range.at(row), rays.AntennaHeight.at(row), sin); dst.Height[row] < 0 {
+		if dst.Height[row] = f.height(rays.Range.at(row), rays.AntennaHeight.at(row), sin); dst.Height[row] < 0 {
 			dst.Status[row] = BelowGround
 		}
 	}
+	solveStraightGeometry(f, dst, rays)
 }
 
-func flatHeight(r, antennaHeight, sin float64) float64 { return antennaHeight + r*sin }
+func (flat) height(r, antennaHeight, sin float64) float64 { return antennaHeight + r*sin }
 
-func (flat) target(_ *workspace, d detection, geometry bool) target {
-	height := flatHeight(d.path, d.antennaHeight, math.Sin(d.elevation*radiansPerDegree))
-	result := target{height: height, slantRange: d.path, trueElevation: d.unfold(d.elevation), status: heightStatus(height)}
-	if geometry {
-		_, cos := sincos(d.elevation)
-		result.groundRange = d.path * cos
-	}
-	return result
+func (flat) groundRange(r, _, _, cos float64) float64 { return r * cos }
+
+func (f flat) target(_ *workspace, d detection, geometry bool) target {
+	return straightTarget(f, d, geometry)
 }
 
 func (flat) rangeAt(height, antennaHeight, elevation float64) (float64, error) {

@@ -62,7 +62,7 @@ func ElevationAt(m Model, height, antennaHeight, r float64) (float64, error) {
 		return -90, nil
 	}
 	above, wasAbove := 90.0, true
-	for _, elevation := range f.landmarks() {
+	for elevation := range f.landmarks {
 		if isAbove := f.height(elevation) > height; isAbove != wasAbove {
 			// The height jumps where rays go underground or leave a duct, so a bracket may hold no root.
 			if found, miss := f.bisect(height, elevation, above); miss <= allowed {
@@ -119,14 +119,21 @@ func (f fan) bisect(height, low, high float64) (elevation, miss float64) {
 	return high, highMiss
 }
 
-// landmarks returns falling elevations, down to −90°, between which the height runs one way.
-func (f fan) landmarks() []float64 {
-	var elevations []float64
+// landmarks yields falling elevations, down to −90°, between which the height runs one way.
+func (f fan) landmarks(yield func(float64) bool) {
+	elevations := []float64{-90}
 	if low, high := f.medium.crossingBand(f.antennaHeight); low < high {
-		f.survey(low, high, 2048, func(elevation, _ float64) { elevations = append(elevations, elevation) })
+		if !yield(high) { // most answers lie above the band, and need no survey
+			return
+		}
+		f.survey(low, high, landmarkSteps, func(elevation, _ float64) { elevations = append(elevations, elevation) })
 	}
-	elevations = append(elevations, -90)
 	slices.Sort(elevations)
-	slices.Reverse(elevations)
-	return elevations
+	for _, elevation := range slices.Backward(elevations) {
+		if !yield(elevation) {
+			return
+		}
+	}
 }
+
+const landmarkSteps = 2048

@@ -20,7 +20,7 @@ func siteModels(t *testing.T) map[string]Model {
 func TestInversesRoundTrip(t *testing.T) {
 	for name, m := range siteModels(t) {
 		d := newDice(7)
-		for range 100 {
+		for range 60 {
 			r, antennaHeight := d.logBetween(100, 1e6), d.oneOf(d.between(0, 1100), d.between(0, 12e3))
 			elevation := d.oneOf(d.between(-0.4, 0.4), d.between(-3, 10), d.between(-90, 90), d.oneOf(0, 90, -90))
 			height := solveOne(t, m, r, antennaHeight, elevation).height

@@ -3,7 +3,6 @@ package solvers
 import (
 	"cmp"
 	"errors"
-	"math"
 	"sync"
 
 	"github.com/range2height/range2height/solvers/internal/fast"
@@ -67,32 +66,6 @@ func solve(m Model, dst Targets, rays Rays) error {
 		m.solveBlock(w, dst.slice(from, to), rays.slice(from, to))
 	}
 	return nil
-}
-
-// solveEach is the solveBlock of a medium that has no fast path.
-func solveEach(m medium, w *workspace, dst Targets, rays Rays) {
-	geometry := dst.wantsGeometry()
-	for row := range dst.Height {
-		if d, status := rays.detection(row); status == OK {
-			dst.set(row, m.target(w, d, geometry))
-		} else {
-			dst.set(row, noTarget(status))
-		}
-	}
-}
-
-// solveSines begins the heights of a straight ray: it leaves the sine of each elevation in dst.Height,
-// or NaN and the row's status. The rest is then a loop without calls, which the processor overlaps.
-func solveSines(dst Targets, rays Rays) {
-	for row := range dst.Height {
-		elevation := rays.Elevation.at(row)
-		if inDomain(rays.Range.at(row), rays.AntennaHeight.at(row), elevation) {
-			dst.Height[row], dst.Status[row] = math.Sin(foldElevation(elevation)*radiansPerDegree), OK
-		} else {
-			dst.Height[row] = math.NaN()
-			_, dst.Status[row] = rays.detection(row)
-		}
-	}
 }
 
 var (

@@ -61,6 +61,14 @@ func TestPublishedValues(t *testing.T) {
 	near(t, "ITU-R P.453", Refractivity(1013.2439934445522, 288.149675, 9.9726282192492), 317.7179887659, 1e-9)
 }
 
+func TestCRPLAgainstCurved(t *testing.T) {
+	curved, standard := must(NewCurved(DefaultEffectiveEarthRadius)), must(NewCRPL(DefaultCRPL()))
+	for _, c := range []struct{ r, elevation, want, within float64 }{{2e5, 0, -63.5, 0.05}, {4e5, 0.5, 564, 0.5}, {4e5, 5, 2001, 0.5}} {
+		difference := solveOne(t, standard, c.r, 100, c.elevation).height - solveOne(t, curved, c.r, 100, c.elevation).height
+		near(t, "CRPL minus Curved", difference, c.want, c.within)
+	}
+}
+
 func TestRefractivityOfASounding(t *testing.T) {
 	for _, row := range readShared(t, "soundings/barrow-igra2.csv") {
 		got := Refractivity(row["pressure_hPa"], row["temperature_K"], row["vapour_pressure_hPa"])
@@ -168,6 +176,18 @@ func TestNetworkEqualsItsSites(t *testing.T) {
 		}
 		if miss(got.at(row), want, rays.Range.at(row)) > 1 {
 			t.Errorf("row %d: got %+v, want %+v", row, got.at(row), want)
+		}
+	}
+}
+
+func TestNetworkOfOneAtmosphere(t *testing.T) {
+	for name, m := range siteModels(t) {
+		rays := Rays{Range: Constant(1e5), Elevation: Constant(2), Site: []int32{1, -1, 0}}
+		got := solveAll(t, must(NewNetwork([]Site{{m, 20}, {m, 950}})), 3, rays)
+		for row, want := range []target{solveOne(t, m, 1e5, 950, 2), noTarget(Missing), solveOne(t, m, 1e5, 20, 2)} {
+			if miss(got.at(row), want, 1e5) > 1 {
+				t.Errorf("%s: row %d: got %+v, want %+v", name, row, got.at(row), want)
+			}
 		}
 	}
 }

@@ -26,15 +26,27 @@ func NewNetwork(sites []Site) (Model, error) {
 			return nil, fmt.Errorf("site %d: %w", i+1, err)
 		}
 		n.sites[i] = site{m, s.AntennaHeight}
-		c, isCRPL := m.(*crpl)
+		_, isCRPL := m.(*crpl)
 		n.onlyCRPL = n.onlyCRPL && isCRPL
 		if i == 0 {
-			n.common = c
-		} else if n.common != nil && (!isCRPL || c.tracer != n.common.tracer) {
+			n.common = m
+		} else if !sameMedium(m, n.common) {
 			n.common = nil
 		}
 	}
 	return n, nil
+}
+
+func sameMedium(a, b medium) bool {
+	switch a := a.(type) {
+	case *curved:
+		b, ok := b.(*curved)
+		return ok && *a == *b
+	case *crpl:
+		b, ok := b.(*crpl)
+		return ok && a.tracer == b.tracer && a.autoExponent == b.autoExponent
+	}
+	return a == b
 }
 
 type site struct {
@@ -45,7 +57,7 @@ type site struct {
 type network struct {
 	sites    []site
 	onlyCRPL bool
-	common   *crpl // the atmosphere of every site, if they have one in common
+	common   medium // that of every site, if they differ only in their antennas
 }
 
 func (n *network) Solve(dst Targets, rays Rays) error { return solve(n, dst, rays) }
@@ -69,11 +81,15 @@ func (n *network) check(rays Rays, rows int) error {
 func (n *network) solveBlock(w *workspace, dst Targets, rays Rays) {
 	heights := w.antennaHeights[:len(rays.Site)]
 	for row, index := range rays.Site {
-		heights[row] = math.NaN()
+		heights[row] = math.NaN() // which makes a row without a site Missing
 		if index >= 0 {
 			heights[row] = n.sites[index].antennaHeight
 		}
 	}
 	rays.AntennaHeight = Values(heights)
-	(&cascade{w: w, dst: dst, rays: rays, model: n.common, sites: n.sites}).run()
+	if n.common != nil {
+		n.common.solveBlock(w, dst, rays)
+		return
+	}
+	(&cascade{w: w, dst: dst, rays: rays, sites: n.sites}).run()
 }

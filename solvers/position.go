@@ -11,7 +11,7 @@ const (
 
 // Position returns the end of the WGS84 geodesic that leaves a site along azimuth (clockwise from
 // north) and is groundRange metres long. It runs the opposite way if the elevation looks over the
-// zenith. At a pole, north is the way on along the site's meridian towards the north pole.
+// zenith. At a pole, azimuths are those of a point just short of it on the site's meridian.
 //
 // The longitude is from −180° to 180°. Both results are NaN if an argument is not finite, or the
 // latitude is beyond ±90°.

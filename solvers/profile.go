@@ -122,7 +122,15 @@ type profile struct{ tracer[*measuredAir] }
 
 func (p *profile) Solve(dst Targets, rays Rays) error { return solve(p, dst, rays) }
 
-func (p *profile) solveBlock(w *workspace, dst Targets, rays Rays) { solveEach(p, w, dst, rays) }
+func (p *profile) solveBlock(w *workspace, dst Targets, rays Rays) {
+	for row := range dst.Height {
+		if d, status := rays.detection(row); status == OK {
+			dst.set(row, p.target(w, d, true))
+		} else {
+			dst.set(row, noTarget(status))
+		}
+	}
+}
 
 func (p *profile) target(w *workspace, d detection, _ bool) target {
 	slot, found := w.targets.find(p, [4]float64{d.path, d.antennaHeight, d.elevation, d.unfold(0)})

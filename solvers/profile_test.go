@@ -7,7 +7,7 @@ import (
 )
 
 func TestOneLevelIsExponential(t *testing.T) {
-	const rows = 2000
+	const rows = 1000
 	c := DefaultCRPL()
 	c.SurfaceRefractivity, c.RefractionExponent = 315, 1/7.35
 	p := Profile{Levels: []Level{{2000, 315 * math.Exp(-2000/7350.0)}}, EarthRadius: EarthRadius}

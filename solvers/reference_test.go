@@ -128,6 +128,16 @@ func crplOf(row map[string]float64) CRPL {
 	return c
 }
 
+var sharedModels = map[CRPL]Model{}
+
+// sharedModel spares each reference row the building of its own tables.
+func sharedModel(c CRPL) Model {
+	if sharedModels[c] == nil {
+		sharedModels[c] = must(NewCRPL(c))
+	}
+	return sharedModels[c]
+}
+
 // routes are the ways by which one CRPL row can be solved. Each has a fast path of its own.
 var routes = map[string]func(t *testing.T, c CRPL, r, antennaHeight, elevation float64) target{
 	"one antenna": func(t *testing.T, c CRPL, r, antennaHeight, elevation float64) target {
@@ -135,7 +145,7 @@ var routes = map[string]func(t *testing.T, c CRPL, r, antennaHeight, elevation f
 	},
 	"antenna per row": func(t *testing.T, c CRPL, r, antennaHeight, elevation float64) target {
 		rays := Rays{Range: Constant(r), AntennaHeight: Values([]float64{antennaHeight}), Elevation: Constant(elevation)}
-		dst := solveAll(t, must(NewCRPL(c)), 1, rays)
+		dst := solveAll(t, sharedModel(c), 1, rays)
 		return dst.at(0)
 	},
 	"refractivity per row": func(t *testing.T, c CRPL, r, antennaHeight, elevation float64) target {
@@ -171,6 +181,7 @@ func TestCRPLReferenceRays(t *testing.T) {
 			})
 		})
 	}
+	// In the steepest atmosphere the reference itself is 4 µm off the closed form of a vertical ray.
 	t.Run("tolerance 1e-12", func(t *testing.T) {
 		check(t, 1e-2, func(c CRPL, r, antennaHeight, elevation float64) target {
 			c.Tolerance = 1e-12

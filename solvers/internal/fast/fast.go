@@ -1,4 +1,4 @@
-// Package fast solves blocks of rows in exponential air, a hundred times faster than package ray.
+// Package fast solves blocks of rows in exponential air, far faster than package ray.
 //
 // [Fixed] and [Moving] look rays up in polynomial patches, each fitted to the exact tracer and
 // checked against it when a row first needs it. [Solver.Integrate] needs no table, so every row may have

@@ -14,6 +14,7 @@ func locate(b *Block, i int, x, y float64) {
 	b.xLocal[i], b.xLocalFourth[i] = local, square*square
 }
 
+// cellOf counts the cells from 0 outwards, and appends the sign as the lowest bit.
 func cellOf(x float64, stretched, shift uint64) uint64 {
 	return (stretched-oneBits)>>shift<<1 | math.Float64bits(x)>>63
 }
