@@ -9,7 +9,7 @@ import (
 
 // Warnings says what a user should know before trusting the model's heights for
 // an antenna this far above the ground: ducts, an antenna far below the profile,
-// or an exponent that does not belong to the surface refractivity.
+// or parameters that look like slips.
 func (m Model) Warnings(antennaHeight float64) []string {
 	resolved, _, err := m.resolve()
 	if err != nil {
@@ -19,7 +19,11 @@ func (m Model) Warnings(antennaHeight float64) []string {
 	if m.SurfaceRefractivity != nil && *m.SurfaceRefractivity != solvers.DefaultCRPL().SurfaceRefractivity {
 		warnings = append(warnings, m.exponentHint()...)
 	}
+	if radius := m.EffectiveEarthRadius; radius != nil && *radius < 1e6 {
+		warnings = append(warnings, fmt.Sprintf("the effective Earth radius is only %s m; kilometres are written as in 8500km, and a factor goes to --k-factor", spell(radius)))
+	}
 	if m.Profile != nil {
+		warnings = append(warnings, m.Profile.warnings...)
 		warnings = append(warnings, ductWarning(resolved.air().Ducts())...)
 	}
 	return append(warnings, m.lowAntennaWarning(antennaHeight+*resolved.GroundAltitude)...)

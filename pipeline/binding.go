@@ -3,16 +3,14 @@ package pipeline
 import (
 	"errors"
 	"fmt"
-	"net/url"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
 	"github.com/range2height/range2height/io/table"
 	"github.com/range2height/range2height/pipeline/internal/columns"
+	"github.com/range2height/range2height/pipeline/internal/plan"
 )
 
 // binding is a recipe applied to one schema: which column gives what.
@@ -39,18 +37,23 @@ type boundColumn struct {
 	slot int
 }
 
-// bind finds the columns of the file at path. With an error, which lists every
+// bind finds the columns of the file at path. renamed has the names as written
+// of the columns that a reader made unique. With an error, which lists every
 // problem, the binding still has what was found.
-func (r *recipe) bind(schema *arrow.Schema, path string) (*binding, error) {
+func (r *recipe) bind(schema *arrow.Schema, renamed map[int]string, path string) (*binding, error) {
 	b := &binding{recipe: r, schema: schema, buffers: recycler{}}
 	b.plan.NullTexts = r.NullValues
-	fields := schema.Fields()
+	fields := withRecordedUnits(schema)
 	appended := appendedEarlier(schema)
+	written := slices.Clone(fields)
+	for i, name := range renamed {
+		written[i].Name = name
+	}
 
 	var problems []error
 	for i := range inputCount {
 		if r.reads(i) && r.inputs[i].Constant == nil {
-			problems = append(problems, b.bindInput(i, fields, appended))
+			problems = append(problems, b.bindInput(i, fields, written, appended))
 		}
 	}
 	if r.sites != nil {
@@ -59,10 +62,10 @@ func (r *recipe) bind(schema *arrow.Schema, path string) (*binding, error) {
 	if errors.Is(errors.Join(problems...), columns.ErrNotFound) {
 		problems = append(problems, errors.New(columns.Among(fields)))
 	}
-	return b, errors.Join(append(problems, b.makeRoom(fields))...)
+	return b, errors.Join(append(problems, b.makeRoom(fields, appended, path))...)
 }
 
-func (b *binding) bindInput(input int, fields []arrow.Field, appended []string) error {
+func (b *binding) bindInput(input int, fields, written []arrow.Field, appended []string) error {
 	q, source := quantities[input], b.inputs[input]
 	var index int
 	var err error
@@ -71,7 +74,7 @@ func (b *binding) bindInput(input int, fields []arrow.Field, appended []string) 
 			return fmt.Errorf("%s-column: %w", q.flag, err)
 		}
 	} else {
-		index, err = q.Find(fields, func(i int) bool { return slices.Contains(appended, fields[i].Name) })
+		index, err = q.Find(written, func(i int) bool { return slices.Contains(appended, fields[i].Name) })
 		if errors.Is(err, columns.ErrAmbiguous) {
 			return fmt.Errorf("%w; choose one with %s-column", err, q.flag)
 		}
@@ -84,12 +87,15 @@ func (b *binding) bindInput(input int, fields []arrow.Field, appended []string) 
 	if input <= inAzimuth {
 		mend = "; " + q.flag + "-unit sets the unit"
 	}
-	reading, err := q.Read(fields[index], b.givenUnits[input])
+	reading, err := q.Read(written[index], b.givenUnits[input])
 	if err != nil {
 		return fmt.Errorf("%w%s", err, mend)
 	}
 	if reading.Doubt != "" {
 		b.warnings = append(b.warnings, reading.Doubt+mend)
+	}
+	if slices.Contains(b.plan.Numbers, index) {
+		b.warnings = append(b.warnings, fmt.Sprintf("column %s serves as the %s and as another input too; check the --…-column flags", columns.Quote(fields[index].Name), q.Name))
 	}
 	b.columns[input] = &boundColumn{reading, fields[index].Name, len(b.plan.Numbers)}
 	b.plan.Numbers = append(b.plan.Numbers, index)
@@ -102,47 +108,11 @@ func (b *binding) bindSite(fields []arrow.Field, path string) error {
 		b.plan.Labels = []int{index}
 		return nil
 	}
-	if site, ok := hiveValue(path, b.SiteColumn); ok && !errors.Is(err, columns.ErrAmbiguous) {
+	if site, ok := plan.Partition(path, b.SiteColumn); ok && !errors.Is(err, columns.ErrAmbiguous) {
 		b.folderSite = &site
 		return nil
 	}
 	return fmt.Errorf("--site-column: %w; nor is the file in a folder named like %q", err, b.SiteColumn+"=NAME")
-}
-
-// hiveValue finds the innermost folder key=value in a path. A null is "".
-func hiveValue(path, key string) (string, bool) {
-	if absolute, err := filepath.Abs(path); err == nil && path != "-" && path != "" && !strings.Contains(path, "://") {
-		path = absolute
-	}
-	folders := strings.Split(filepath.ToSlash(path), "/")
-	for _, folder := range slices.Backward(folders[:len(folders)-1]) {
-		name, value, ok := strings.Cut(folder, "=")
-		if !ok || !strings.EqualFold(name, key) {
-			continue
-		}
-		if value == "__HIVE_DEFAULT_PARTITION__" {
-			return "", true
-		}
-		if unescaped, err := url.PathUnescape(value); err == nil {
-			value = unescaped
-		}
-		return strings.TrimSpace(value), true
-	}
-	return "", false
-}
-
-// makeRoom deals with input columns that have the name of an appended one.
-func (b *binding) makeRoom(fields []arrow.Field) error {
-	var taken []string
-	for i, field := range fields {
-		if slices.ContainsFunc(b.outputs, func(o output) bool { return strings.EqualFold(o.field.Name, field.Name) }) {
-			b.drop, taken = append(b.drop, i), append(taken, field.Name)
-		}
-	}
-	if taken == nil || b.Replace {
-		return nil
-	}
-	return fmt.Errorf("the input already has %s: give --replace to drop the old, or --prefix or --height-column to name the new", columns.List(taken))
 }
 
 // describe says, for each input of the solve, where it comes from.
@@ -163,10 +133,10 @@ func (b *binding) describe() []string {
 		name := b.schema.Field(b.plan.Labels[0]).Name
 		lines = append(lines, fmt.Sprintf("site: column %s, among the %d of %s", columns.Quote(name), len(b.sites.index), shown(b.Sites)))
 	}
-	model := "model: " + b.Model.String()
-	if profile := b.Model.Profile; profile != nil {
-		model += fmt.Sprintf(" (%d levels, %d passed over)", len(profile.Levels), profile.PassedOver)
+	if profile := b.Model.Profile; profile != nil && profile.Summary != "" {
+		lines = append(lines, "profile: "+profile.Summary)
 	}
+	model := "model: " + b.Model.String()
 	if b.columns[inRefractivity] != nil || b.sites.gives(inRefractivity) || b.sites.gives(siteExponent) {
 		model += ", unless a row or its site has its own"
 	}

@@ -3,9 +3,6 @@ package pipeline
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"io/fs"
 	"slices"
 	"strings"
 
@@ -67,16 +64,4 @@ func (d destination) nameFor(input string) string {
 		return stem + d.format.extensions[0] + textCodecExtensions[d.Compression]
 	}
 	return stem + d.format.extensions[0]
-}
-
-func create(ctx context.Context, files *store.Store, path string, replace bool) (*store.Output, error) {
-	out, err := files.Create(ctx, path, replace)
-	if errors.Is(err, fs.ErrExist) && !replace {
-		err = existsError(path)
-	}
-	return out, err
-}
-
-func existsError(path string) error {
-	return fmt.Errorf("the output %s already exists: give --overwrite to replace it", shown(path))
 }

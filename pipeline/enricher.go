@@ -30,7 +30,7 @@ func NewEnricher(ctx context.Context, schema *arrow.Schema, settings Settings, a
 	if err != nil {
 		return nil, err
 	}
-	binding, err := recipe.bind(schema, "")
+	binding, err := recipe.bind(schema, nil, "")
 	if err != nil {
 		return nil, err
 	}

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"maps"
 	"os"
+	"path"
+	"strings"
 
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
@@ -59,9 +61,12 @@ func (r *runner) attempt(ctx context.Context, t *task, text csv.Options) (store.
 	layout.Compression = r.dest.Compression
 	if r.dest.format == textFormat {
 		r.voice.warnOf(&t.FileReport, pass.binding.unitsLostInText()...)
+		if strings.Contains(strings.ToLower(path.Base(t.Target)), ".tsv") && (!handOn || in.text().Describe().Delimiter != '\t') {
+			r.voice.warnOf(&t.FileReport, "the output is named .tsv, but has tabs only where the input has")
+		}
 	}
 
-	out, err := create(ctx, r.files, t.Target, t.replace)
+	out, err := r.files.Create(ctx, t.Target, t.replace)
 	if err != nil {
 		return store.Info{}, err
 	}
@@ -99,7 +104,7 @@ func (r *runner) begin(t *task, in *input, values bool) (*pass, table.Layout, er
 			r.voice.note(counted(int64(len(lines)), "line") + " above the records set aside, which inspect shows")
 		}
 	}
-	bound, err := r.recipe.bind(in.reader.Schema(), t.Input)
+	bound, err := in.bind(r.recipe)
 	if err != nil {
 		r.voice.warnOf(&t.FileReport, in.warnings()...)
 		return nil, table.Layout{}, err

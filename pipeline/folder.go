@@ -4,11 +4,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"path/filepath"
-	"strings"
 
 	"github.com/range2height/range2height/io/store"
+	"github.com/range2height/range2height/pipeline/internal/columns"
 	"github.com/range2height/range2height/pipeline/internal/ledger"
 	"github.com/range2height/range2height/pipeline/internal/plan"
 )
@@ -25,16 +23,14 @@ func (r *runner) runFolder(ctx context.Context, all []plan.File) error {
 	if err != nil {
 		return err
 	}
-	if len(all) == 0 {
-		r.voice.warn(r.report, "the input holds no files (names that start with . or _ are passed over)")
-	}
+	r.warnOfFolder(folder, all, settings)
 
 	root := store.Canonical(r.Path)
 	var todo []*task
 	var refusal error
 	for _, t := range r.tasks {
 		t.rejects = folder.RejectsPath(t.Name)
-		source := sourceOf(t, root, settings)
+		source := r.sourceOf(t, root, settings)
 		if done, ok := folder.Done(t.Name, source); ok && r.limit.check(done.Rows, done.WithoutHeight) == nil {
 			t.State, t.Rows, t.Rejected = skipped, done.Rows, done.Rejected
 		} else if err := r.mayWrite(ctx, folder, t, root, source); err != nil {
@@ -64,7 +60,7 @@ func (r *runner) runFolder(ctx context.Context, all []plan.File) error {
 
 	err = refusal
 	if len(todo) > 0 {
-		err = r.redo(ctx, folder, all, todo, func(t *task) ledger.Source { return sourceOf(t, root, settings) })
+		err = r.redo(ctx, folder, all, todo, func(t *task) ledger.Source { return r.sourceOf(t, root, settings) })
 	}
 	if r.Rejects != "" && ctx.Err() == nil {
 		err = errors.Join(err, r.gatherRejects(ctx))
@@ -73,6 +69,19 @@ func (r *runner) runFolder(ctx context.Context, all []plan.File) error {
 		return err
 	}
 	return folder.MarkSuccess(ctx)
+}
+
+func (r *runner) warnOfFolder(folder *ledger.Ledger, all []plan.File, settings string) {
+	if len(all) == 0 {
+		r.voice.warn(r.report, "the input holds no files (names that start with . or _ are passed over)")
+	}
+	names := map[string]bool{}
+	for _, file := range all {
+		names[file.Name] = true
+	}
+	if outdated := folder.Outdated(names, settings); outdated != nil {
+		r.voice.warn(r.report, "these outputs have no input in this run, and stay as other settings made them: "+columns.List(outdated))
+	}
 }
 
 func (r *runner) redo(ctx context.Context, folder *ledger.Ledger, all []plan.File, todo []*task, source func(*task) ledger.Source) error {
@@ -89,66 +98,4 @@ func (r *runner) redo(ctx context.Context, folder *ledger.Ledger, all []plan.Fil
 			return folder.Record(ctx, t.Name, source(t), output, counts)
 		})
 	})
-}
-
-// mayWrite decides whether a task may replace what stands at its output's path.
-func (r *runner) mayWrite(ctx context.Context, folder *ledger.Ledger, t *task, root string, source ledger.Source) error {
-	if err := folder.Admits(t.Name); err != nil || !folder.Exists(t.Name) {
-		return err
-	}
-	if store.Same(t.Input, t.Target) {
-		return fmt.Errorf("the output %s is the input, through a link", shown(t.Target))
-	}
-	if t.replace = true; r.Overwrite {
-		return nil
-	}
-	madeFrom, own, err := folder.Owns(ctx, t.Name)
-	if err != nil {
-		return err
-	}
-	if !own {
-		return fmt.Errorf("the output %s already exists, and is not as this job wrote it: give --overwrite to replace it", shown(t.Target))
-	}
-	if madeFrom == "" || madeFrom == source.Input {
-		return nil
-	}
-	// An input that moved may take its output along. One that is still there keeps it.
-	if !strings.Contains(madeFrom, "://") && !filepath.IsAbs(madeFrom) {
-		madeFrom = filepath.Join(root, madeFrom)
-	}
-	if _, err := r.files.Stat(ctx, madeFrom); err == nil {
-		return fmt.Errorf("the output %s was made from %s: give --overwrite to replace it", shown(t.Target), shown(madeFrom))
-	}
-	return nil
-}
-
-// sourceOf names a local input relative to the output folder, so that the two can move together.
-func sourceOf(t *task, root, settings string) ledger.Source {
-	input := t.CanonicalSource
-	if !strings.Contains(input+root, "://") {
-		if relative, err := filepath.Rel(root, input); err == nil {
-			input = filepath.ToSlash(relative)
-		}
-	}
-	return ledger.Source{Input: input, Size: t.Source.Size, Version: t.Source.Version, Settings: settings}
-}
-
-// fingerprint stands for all that shapes an output besides its input. A setting
-// at its default must leave it unchanged, or a new release would redo every folder.
-func (r *runner) fingerprint() (string, error) {
-	settings := r.recipe.Settings
-	if r.recipe.sites != nil {
-		settings.Sites = r.recipe.sites.digest
-	}
-	if profile := settings.Model.Profile; profile != nil {
-		settings.Model.Profile = &Profile{Levels: profile.Levels}
-	}
-	return ledger.Fingerprint(struct {
-		Settings       Settings    `json:"settings"`
-		Text           TextOptions `json:"text"`
-		Format         string      `json:"format"`
-		Compression    string      `json:"compression"`
-		EscapeFormulas bool        `json:"escape_formulas,omitempty"`
-		BatchRows      int         `json:"batch_rows,omitempty"`
-	}{settings, r.Text, r.dest.Format, r.dest.Compression, r.EscapeFormulas, r.voice.job.BatchRows})
 }

@@ -41,19 +41,32 @@ func (r *runner) sampleTypes(ctx context.Context, all []plan.File) map[string]cs
 	options := r.text
 	options.Types, options.Rejects = nil, true
 
-	types := map[string]csv.Type{}
+	types, solved := map[string]csv.Type{}, map[string]bool{}
 	n := min(len(texts), sampleFiles)
 	for i := range n {
 		in, err := openInput(ctx, r.files, texts[i*(len(texts)-1)/max(n-1, 1)].Source.Path, options)
 		if err != nil {
 			continue // The file's own task will say what is wrong with it.
 		}
-		if text := in.text(); text != nil {
-			for name, kind := range text.Types() {
+		// A file that will be refused has no say.
+		if bound, err := in.bind(r.recipe); err == nil && in.text() != nil {
+			for name, kind := range in.text().Types() {
 				types[name] = types[name].Widen(kind)
+			}
+			for _, index := range bound.plan.Numbers {
+				solved[bound.schema.Field(index).Name] = true
 			}
 		}
 		in.close()
+	}
+	var empty []string
+	for _, name := range slices.Sorted(maps.Keys(types)) {
+		if _, given := r.text.Types[name]; types[name] == "" && !solved[name] && !given {
+			empty = append(empty, name)
+		}
+	}
+	if empty != nil {
+		r.voice.warn(r.report, fmt.Sprintf("the sample has no value in %s, so the folder's schema has text there; --types NAME=TYPE sets another", columns.List(empty)))
 	}
 	return types
 }

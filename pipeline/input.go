@@ -59,6 +59,14 @@ func (in *input) text() *csv.Reader {
 	return reader
 }
 
+func (in *input) bind(r *recipe) (*binding, error) {
+	var renamed map[int]string
+	if text := in.text(); text != nil {
+		renamed = text.Describe().Renamed
+	}
+	return r.bind(in.reader.Schema(), renamed, in.file.Info().Path)
+}
+
 // warnings are the reader's guesses so far.
 func (in *input) warnings() []string {
 	if text := in.text(); text != nil {
@@ -93,7 +101,7 @@ func shownInput(path string) string {
 // inFile makes an error name the input that it is about.
 func inFile(path string, err error) error {
 	name := shownInput(path)
-	if err == nil || strings.HasPrefix(err.Error(), name+":") || strings.Contains(err.Error(), " "+name+":") {
+	if err == nil || strings.HasPrefix(err.Error(), name+":") || strings.Contains(err.Error(), " "+name+":") || strings.Contains(err.Error(), " "+strconv.Quote(path)+":") {
 		return err
 	}
 	return fmt.Errorf("%s: %w", name, err)

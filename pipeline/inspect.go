@@ -74,7 +74,7 @@ func (r *runner) inspect(ctx context.Context, t *task, seen *Inspection) error {
 		seen.Text, seen.Warnings = &description, append(seen.Warnings, description.Warnings...)
 	}
 
-	bound, unbound := r.recipe.bind(in.reader.Schema(), t.Input)
+	bound, unbound := in.bind(r.recipe)
 	seen.Solve, seen.Warnings = bound.describe(), append(seen.Warnings, bound.warnings...)
 	plan := bound.plan
 	plan.Values, plan.BatchRows, plan.Allocator = true, checkedRows, memory.DefaultAllocator
@@ -149,6 +149,10 @@ func (r *runner) inspectRows(reader table.Reader, bound *binding, solvable bool,
 		seen.show(len(seen.Columns)-len(added), added)
 		for _, warning := range bound.rowWarnings(tally) {
 			seen.Warnings = append(seen.Warnings, "in the first "+counted(tally.rows, "row")+": "+warning)
+		}
+		// Rows that follow may yet have a height.
+		if err := r.limit.check(tally.rows, tally.withoutHeight); err != nil && tally.rows < checkedRows {
+			return err
 		}
 	}
 	if len(rows.Rejects) > 0 && r.Rejects == "" {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"regexp"
 	"runtime"
 	"strconv"
 	"strings"
@@ -117,6 +118,18 @@ func (j Job) check() (c checkedJob, err error) {
 	return c, err
 }
 
+var urlScheme = regexp.MustCompile(`^[a-zA-Z][a-zA-Z0-9+.-]+://`)
+
+// checkSchemes keeps a URL from being taken for a local path.
+func (j Job) checkSchemes() error {
+	for _, path := range append([]string{j.Path, j.Report, j.Rejects, j.Sites, j.ProfileFile}, j.Inputs...) {
+		if scheme := urlScheme.FindString(path); scheme != "" && scheme != "s3://" {
+			return usagef("%s: a path is local or starts with s3://; AWS_ENDPOINT_URL points that at other stores", shown(path))
+		}
+	}
+	return nil
+}
+
 func (t TextOptions) options() (csv.Options, error) {
 	options := csv.Options{
 		Delimiter: t.Delimiter, Decimal: t.Decimal, Encoding: t.Encoding, SkipLines: t.SkipLines, NoHeader: t.NoHeader,
@@ -164,7 +177,7 @@ func (l invalidLimit) check(rows, withoutHeight int64) error {
 	case l.exceededEarly(withoutHeight) || l.isPercent && 100*float64(withoutHeight) > l.most*float64(rows):
 		return fmt.Errorf("%w: %d of the %d read, and --max-invalid is %s", ErrTooManyInvalid, withoutHeight, rows, l.text)
 	case l.text == "" && rows > 0 && withoutHeight == rows:
-		return fmt.Errorf("%w: none of %d has one; check the columns and units with inspect, or give --max-invalid 100%% to write them anyway", ErrTooManyInvalid, rows)
+		return fmt.Errorf("%w: none of %d has one; check the columns and their units, or give --max-invalid 100%% to write them anyway", ErrTooManyInvalid, rows)
 	}
 	return nil
 }

@@ -33,7 +33,7 @@ type provenance struct {
 
 // layout describes the output for an input whose records have the given schema.
 func (b *binding) layout(records *arrow.Schema) (table.Layout, error) {
-	layout := table.Layout{Input: records, Drop: b.drop, Added: b.addedFields()}
+	layout := table.Layout{Input: records, Drop: b.drop, Added: b.addedFields(), Version: Version()}
 	stamp := provenance{
 		Format: metadataFormat, Version: Version(), HeightUnit: b.heightUnit.Name, Model: b.Model,
 		Inputs: map[string]Source{}, BelowGround: b.BelowGround, Beamwidth: b.Beamwidth,
@@ -51,7 +51,8 @@ func (b *binding) layout(records *arrow.Schema) (table.Layout, error) {
 	if b.sites != nil {
 		stamp.SiteColumn, stamp.SitesSHA256 = b.SiteColumn, b.sites.digest
 	}
-	earlier, names := storedProvenance(b.schema)
+	earlier, _ := storedProvenance(b.schema)
+	names := appendedEarlier(b.schema)
 	for i, field := range b.schema.Fields() {
 		if slices.Contains(names, field.Name) && !slices.Contains(b.drop, i) {
 			stamp.Earlier = earlier
@@ -62,32 +63,52 @@ func (b *binding) layout(records *arrow.Schema) (table.Layout, error) {
 	return layout, err
 }
 
-// storedProvenance gives an input's provenance, and the columns of every run in it.
-func storedProvenance(schema *arrow.Schema) (stored json.RawMessage, columns []string) {
-	type run struct {
-		Columns []string
-		Earlier *run
-	}
+// earlierRun is as much of a stored provenance as a later run needs.
+type earlierRun struct {
+	Columns []string
+	Inputs  map[string]Source
+	Earlier *earlierRun
+}
+
+// storedProvenance gives an input's provenance, and its runs from the last.
+func storedProvenance(schema *arrow.Schema) (stored json.RawMessage, runs []*earlierRun) {
 	text, _ := schema.Metadata().GetValue(metadataKey)
-	last := new(run)
-	if json.Unmarshal([]byte(text), last) != nil {
+	run := new(earlierRun)
+	if json.Unmarshal([]byte(text), run) != nil {
 		return nil, nil
 	}
-	for ; last != nil; last = last.Earlier {
-		columns = append(columns, last.Columns...)
+	for ; run != nil; run = run.Earlier {
+		runs = append(runs, run)
 	}
-	return json.RawMessage(text), columns
+	return json.RawMessage(text), runs
+}
+
+// withRecordedUnits gives the fields, with the units that the last run was told
+// they have as if the file stated them.
+func withRecordedUnits(schema *arrow.Schema) []arrow.Field {
+	fields := schema.Fields()
+	_, runs := storedProvenance(schema)
+	if runs == nil {
+		return fields
+	}
+	for _, q := range quantities {
+		if source := runs[0].Inputs[q.key()]; source.Unit != "" && source.Unit != q.Kind.Default().Name {
+			for _, i := range schema.FieldIndices(source.Column) {
+				fields[i].Metadata = arrow.NewMetadata([]string{"unit"}, []string{source.Unit})
+			}
+		}
+	}
+	return fields
 }
 
 // appendedEarlier names the columns that range2height gave the input. Where the
-// metadata is gone, as in CSV, a slant range after a height is taken as ours.
-func appendedEarlier(schema *arrow.Schema) []string {
-	stored, names := storedProvenance(schema)
-	if stored != nil {
-		return names
+// metadata is gone, as in CSV, a height followed only by names of ours is taken as ours.
+func appendedEarlier(schema *arrow.Schema) (names []string) {
+	stored, runs := storedProvenance(schema)
+	for _, run := range runs {
+		names = append(names, run.Columns...)
 	}
-	heights, slants := schema.FieldIndices(appendable[outHeight].name), schema.FieldIndices(appendable[outSlantRange].name)
-	if len(heights) == 1 && len(slants) == 1 && heights[0] < slants[0] {
+	if heights := schema.FieldIndices(appendable[outHeight].name); stored == nil && len(heights) == 1 && heights[0] > 0 {
 		for _, field := range schema.Fields()[heights[0]:] {
 			if !isAppendable(field.Name) {
 				return nil

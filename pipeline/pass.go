@@ -43,7 +43,7 @@ func (p *pass) run(ctx context.Context, stop func(), writer table.Writer) error 
 	t.withoutHeight = p.seen.withoutHeight
 	r.voice.warnOf(&t.FileReport, p.binding.rowWarnings(p.seen)...)
 	// One partition of a table may well have no height, and its stream is already out.
-	if r.Path == "-" && r.MaxInvalid == "" {
+	if (r.Path == "-" || r.Path == "/dev/stdout") && r.MaxInvalid == "" {
 		return nil
 	}
 	return r.limit.check(p.seen.rows, p.seen.withoutHeight)

@@ -2,11 +2,12 @@ package pipeline
 
 import (
 	"context"
-	"path"
+	"errors"
 	"slices"
 	"strings"
 
 	"github.com/range2height/range2height/io/store"
+	"github.com/range2height/range2height/pipeline/internal/ledger"
 	"github.com/range2height/range2height/pipeline/internal/plan"
 )
 
@@ -28,6 +29,9 @@ func (r *runner) plan(ctx context.Context) ([]plan.File, error) {
 		all, err = plan.Tree(ctx, r.files, inputs, r.Path, r.dest.nameFor, r.notInputs())
 	} else {
 		all, err = plan.Single(ctx, r.files, inputs[0], r.Path)
+	}
+	if errors.Is(err, plan.ErrCollision) && !r.DryRun {
+		err = errors.Join(err, ledger.Withdraw(ctx, r.files, r.Path, r.shard))
 	}
 	if err != nil {
 		return nil, err
@@ -64,50 +68,6 @@ func (r *runner) goesToFolder(ctx context.Context, inputs []plan.Input) (bool, e
 		return false, usagef("the output folder %s is the input: give -o another", shown(r.Path))
 	}
 	return many || isFolder, nil
-}
-
-// tables are the files that the settings name.
-func (r *runner) tables() []string {
-	return slices.DeleteFunc([]string{r.Sites, r.ProfileFile}, func(path string) bool { return path == "" })
-}
-
-// notInputs are the job's own files, which are passed over in an input folder.
-// A report or rejects file with another name than JSON's may be a log given by mistake.
-func (r *runner) notInputs() []string {
-	paths := r.tables()
-	for _, side := range []string{r.Report, r.Rejects} {
-		if isJSON(side) {
-			paths = append(paths, side)
-		}
-	}
-	return paths
-}
-
-func isJSON(name string) bool {
-	return slices.Contains([]string{".json", ".jsonl", ".ndjson"}, strings.ToLower(path.Ext(name)))
-}
-
-func sameFile(a, b string) bool {
-	return a != "-" && b != "-" && (store.Same(a, b) || store.Canonical(a) == store.Canonical(b) && !strings.HasPrefix(a, "/dev/"))
-}
-
-// checkSideFiles keeps the report and the rejects from replacing anything else of the job.
-func (r *runner) checkSideFiles(inputs ...string) error {
-	others := slices.Concat(inputs, r.tables(), []string{r.Path})
-	for _, side := range []struct{ flag, path string }{{"--rejects", r.Rejects}, {"--report", r.Report}} {
-		if side.path == "" {
-			continue
-		}
-		if side.path == "-" && slices.Contains(others[len(inputs):], "-") {
-			return usagef("%s -: standard output is taken; give a file", side.flag)
-		}
-		if slices.ContainsFunc(others, func(other string) bool { return sameFile(side.path, other) }) {
-			r.reportIsData = true
-			return usagef("%s %s would replace another file of the job: give it a name of its own, such as run.json", side.flag, shown(side.path))
-		}
-		others = append(others, side.path)
-	}
-	return nil
 }
 
 // checkOverlaps makes sure that nothing is written over something that is read.

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"strings"
 
 	"github.com/range2height/range2height/io/store"
 	"github.com/range2height/range2height/pipeline/internal/sounding"
@@ -20,8 +21,10 @@ type Profile struct {
 	Name string
 	// Levels rise in altitude.
 	Levels []solvers.Level
-	// PassedOver counts the levels of the file that lacked a value or did not rise.
-	PassedOver int
+	// Summary says which of a file's columns were read, and how many levels were passed over.
+	Summary string
+
+	warnings []string
 }
 
 // ReadProfile reads a table of refractivity or a sounding, from a local file or from S3.
@@ -32,8 +35,10 @@ func ReadProfile(ctx context.Context, path string) (*Profile, error) {
 	}
 	defer release(input)
 	profile := &Profile{Name: filepath.Base(path)}
-	err = guard(func() (err error) {
-		profile.Levels, profile.PassedOver, err = sounding.Read(input)
+	err = guard(func() error {
+		air, err := sounding.Read(input)
+		profile.Levels, profile.warnings = air.Levels, air.Warnings
+		profile.Summary = fmt.Sprintf("%d levels, %d passed over, from %s", len(air.Levels), air.PassedOver, strings.Join(air.Columns, ", "))
 		return err
 	})
 	if err != nil {

@@ -46,8 +46,7 @@ func newRecipe(ctx context.Context, files *store.Store, given Settings) (*recipe
 	if r.Model, _, err = given.Model.resolve(); err != nil {
 		return nil, err
 	}
-	r.readNulls()
-	if err := cmp.Or(r.checkInputs(), r.chooseOutputs()); err != nil {
+	if err := cmp.Or(r.readNulls(), r.checkInputs(), r.chooseOutputs()); err != nil {
 		return nil, err
 	}
 	if r.Sites != "" {
@@ -71,7 +70,7 @@ func newRecipe(ctx context.Context, files *store.Store, given Settings) (*recipe
 	return r, nil
 }
 
-func (r *recipe) readNulls() {
+func (r *recipe) readNulls() error {
 	given := r.NullValues
 	r.NullValues = nil
 	for _, text := range given {
@@ -81,8 +80,11 @@ func (r *recipe) readNulls() {
 		if value, err := strconv.ParseFloat(plain, 64); err == nil {
 			// A float32 column holds -999.9 only to its own precision.
 			r.nullNumbers = append(r.nullNumbers, value, float64(float32(value)))
+		} else if strings.Contains(text, ",") && strings.Trim(text, "0123456789+-., ") == "" {
+			return usagef("--null-value %q: give the flag once for each value", text)
 		}
 	}
+	return nil
 }
 
 func (r *recipe) checkInputs() error {
@@ -124,7 +126,7 @@ func (r *recipe) checkNeeds(given Model) error {
 			return usagef("the %s flags are used only with --add position", flag)
 		}
 		if !set && r.wants[outLatitude] && i != inAzimuth && !r.sites.gives(i) {
-			return usagef("--add position needs the radar's %s: give %s, %s-column, or a --sites table that has it", quantities[i].Name, flag, flag)
+			return usagef("--add position needs the radar's %s: give %s, %s-column, or a --sites table with a column named %s", quantities[i].Name, flag, flag, quantities[i].Name)
 		}
 	}
 	switch {

@@ -67,12 +67,12 @@ func (r *Report) add(file FileReport) {
 }
 
 // save works after the run's context has ended.
-func (r *Report) save(ctx context.Context, files *store.Store, path string, replace bool) error {
+func (r *Report) save(ctx context.Context, files *store.Store, path string) error {
 	text, err := json.MarshalIndent(r, "", "  ")
 	if err != nil {
 		return err
 	}
-	out, err := create(context.WithoutCancel(ctx), files, path, replace)
+	out, err := files.Create(context.WithoutCancel(ctx), path, true)
 	if err != nil {
 		return err
 	}

@@ -24,14 +24,15 @@ import (
 // or absent, also when the context is cancelled.
 func Run(ctx context.Context, job Job) (*Report, error) {
 	r := newRunner(job)
-	if err := r.checkSideFiles(job.Inputs...); err != nil {
+	if err := job.checkSchemes(); err != nil {
+		return r.finish(ctx, err)
+	}
+	if err := cmp.Or(r.checkSideFiles(job.Inputs...), r.checkReplaceable(ctx)); err != nil {
 		return r.finish(ctx, err)
 	}
 	report, err := r.finish(ctx, guard(func() error { return r.run(ctx) }))
 	if job.Report != "" && !r.reportIsData {
-		// Until the inputs are listed, only its name tells the report from one of them.
-		replace := r.tasks != nil || isJSON(job.Report)
-		if saveErr := report.save(ctx, r.files, job.Report, replace); saveErr != nil {
+		if saveErr := report.save(ctx, r.files, job.Report); saveErr != nil {
 			err = errors.Join(err, fmt.Errorf("--report: %w", saveErr))
 		}
 	}
@@ -74,7 +75,7 @@ func (t *task) fail(err error) {
 
 func newRunner(job Job) *runner {
 	r := &runner{files: &store.Store{Stdin: job.Stdin, Stdout: job.Stdout}, start: time.Now()}
-	r.Job, r.voice.job = job, &job
+	r.Job, r.voice.job = job, &r.Job
 	r.report = &Report{Format: reportFormat, Version: Version(), Statuses: map[string]int64{}, Files: []FileReport{}}
 	return r
 }
@@ -109,7 +110,7 @@ func (r *runner) run(ctx context.Context) error {
 func (r *runner) runSingle(ctx context.Context, t *task) error {
 	t.rejects, t.replace = r.Rejects, r.Overwrite
 	if _, err := r.files.Stat(ctx, t.Target); err == nil && !r.dest.isStream && !t.replace {
-		t.fail(existsError(t.Target))
+		t.fail(fmt.Errorf("the output %q already exists: give --overwrite to replace it", t.Target))
 		return t.err
 	}
 	if r.DryRun {
@@ -158,10 +159,11 @@ func (r *runner) enrichAll(ctx context.Context, tasks []*task, done func(*task, 
 			return t.err
 		})
 	}
-	if err := cmp.Or(group.Wait(), r.failures()); err != nil {
-		return err
+	err := group.Wait()
+	if err != nil && len(r.tasks) > 1 {
+		err = fmt.Errorf("%w\nthat stopped the job; --keep-going would do the other files, and a quoted glob as the input picks some", err)
 	}
-	return ctx.Err()
+	return cmp.Or(err, r.failures(), ctx.Err())
 }
 
 // failures sums up the files that failed under KeepGoing.
@@ -187,6 +189,7 @@ func (r *runner) finish(ctx context.Context, err error) (*Report, error) {
 	if r.pool != nil {
 		r.pool.close()
 	}
+	r.voice.sumUp()
 	if err != nil && ctx.Err() != nil {
 		err = ctx.Err()
 	}

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"runtime"
+	"strings"
 
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
@@ -27,6 +28,12 @@ func (s Sample) Write(ctx context.Context) error {
 	if s.Rows < 0 {
 		return usagef("--rows %d: must be 0 or more", s.Rows)
 	}
+	if strings.HasSuffix(s.Path, "/") {
+		return usagef("a sample is one file: give -o a name such as %sdetections.csv", shown(s.Path))
+	}
+	if err := (Job{Output: s.Output}).checkSchemes(); err != nil {
+		return err
+	}
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	files := &store.Store{Stdout: s.Stdout}
@@ -39,12 +46,12 @@ func (s Sample) Write(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	out, err := create(ctx, files, s.Path, s.Overwrite)
+	out, err := files.Create(ctx, s.Path, s.Overwrite)
 	if err != nil {
 		return err
 	}
 	defer out.Abort()
-	writer, err := dest.format.write(out, table.Layout{Input: schema, Compression: dest.Compression, Warn: func(string) {}}, s.Output)
+	writer, err := dest.format.write(out, table.Layout{Input: schema, Version: Version(), Compression: dest.Compression, Warn: func(string) {}}, s.Output)
 	if err != nil {
 		return err
 	}

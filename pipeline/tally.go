@@ -27,10 +27,10 @@ type tally struct {
 	outside         *cell
 	strangeSites    []string
 	lowestAntenna   float64
-	// longRange and wideElevation say that a value was seen which is too large
+	// longRange and the wide angles say that a value was seen which is too large
 	// for kilometres or radians. fineElevation counts those with many decimals.
-	longRange, wideElevation bool
-	fineElevation            int64
+	longRange, wideElevation, wideAzimuth bool
+	fineElevation                         int64
 }
 
 // place is a row's line in a text file, or else its row from 0.
@@ -75,6 +75,7 @@ func (t *tally) add(next *tally) {
 	t.fineElevation += next.fineElevation
 	t.lowestAntenna = min(t.lowestAntenna, next.lowestAntenna)
 	t.longRange = t.longRange || next.longRange
+	t.wideAzimuth = t.wideAzimuth || next.wideAzimuth
 	t.wideElevation = t.wideElevation || next.wideElevation
 }
 
@@ -110,6 +111,7 @@ const longestKilometres = 600
 func (s *solving) observeValues(t *tally) {
 	t.longRange = slices.ContainsFunc(s.in[inRange], func(r float64) bool { return r > longestKilometres })
 	t.wideElevation = slices.ContainsFunc(s.in[inElevation], func(el float64) bool { return math.Abs(el) > math.Pi/2+1e-3 && math.Abs(el) <= 360 })
+	t.wideAzimuth = slices.ContainsFunc(s.in[inAzimuth], func(az float64) bool { return math.Abs(az) > 2*math.Pi+1e-3 })
 	for _, elevation := range s.in[inElevation] {
 		if size := math.Abs(elevation); size > 90 && size < 270 {
 			t.backwards++

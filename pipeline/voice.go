@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"maps"
 	"slices"
 	"sync"
 )
@@ -13,7 +14,9 @@ type voice struct {
 	mu              sync.Mutex
 	said            map[string]bool
 	notes, warnings int
-	done, total     int64
+	// shared counts the files of each warning that was shown.
+	shared      map[string]int
+	done, total int64
 }
 
 // mostMessages bounds the notes, and the warnings about files.
@@ -21,7 +24,7 @@ const mostMessages = 30
 
 func (v *voice) first(message string) bool {
 	if v.said == nil {
-		v.said = map[string]bool{}
+		v.said, v.shared = map[string]bool{}, map[string]int{}
 	}
 	isNew := !v.said[message]
 	v.said[message] = true
@@ -59,8 +62,12 @@ func (v *voice) warnOf(file *FileReport, messages ...string) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	for _, message := range messages {
-		if !slices.Contains(file.Warnings, message) {
-			file.Warnings = append(file.Warnings, message)
+		if slices.Contains(file.Warnings, message) {
+			continue
+		}
+		file.Warnings = append(file.Warnings, message)
+		if v.shared[message] > 0 {
+			v.shared[message]++
 		}
 		if v.job.Warn == nil || v.warnings > mostMessages || !v.first(message) {
 			continue
@@ -68,7 +75,17 @@ func (v *voice) warnOf(file *FileReport, messages ...string) {
 		if v.warnings++; v.warnings > mostMessages {
 			v.job.Warn("further warnings are not shown; --report lists them all, by file")
 		} else {
+			v.shared[message] = 1
 			v.job.Warn(shownInput(file.Input) + ": " + message)
+		}
+	}
+}
+
+// sumUp tells of the files whose warning was shown for another.
+func (v *voice) sumUp() {
+	for _, message := range slices.Sorted(maps.Keys(v.shared)) {
+		if more := v.shared[message] - 1; more > 0 {
+			v.job.Warn(counted(int64(more), "more file") + ", which --report lists: " + message)
 		}
 	}
 }

@@ -86,6 +86,9 @@ func (b *binding) valueWarnings(t *tally) []string {
 		warnings = append(warnings, fmt.Sprintf("no range in %s is above %d, and metres were assumed; --range-unit km (or nmi, or m) settles it",
 			columns.Quote(column.name), longestKilometres))
 	}
+	if column := b.columns[inAzimuth]; column != nil && column.Origin == columns.Assumed && !t.wideAzimuth {
+		warnings = append(warnings, fmt.Sprintf("no azimuth in %s is beyond ±2π, and degrees were assumed; --azimuth-unit rad (or deg) settles it", columns.Quote(column.name)))
+	}
 	column := b.columns[inElevation]
 	if column == nil {
 		return warnings

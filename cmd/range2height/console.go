@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -31,6 +32,9 @@ func addConsole(command *cobra.Command) *console {
 
 func (c *console) attach(job *pipeline.Job) {
 	job.Notify, job.Warn, job.Progress = c.note, c.warn, c.progress()
+	if slices.Contains(job.Inputs, "-") && term.IsTerminal(int(os.Stdin.Fd())) {
+		c.note("reading standard input from the terminal, until Ctrl-D")
+	}
 }
 
 func (c *console) note(message string) {
@@ -55,10 +59,11 @@ func (c *console) progress() func(done, total int64) {
 	}
 	return func(done, total int64) {
 		const patience = 200 * time.Millisecond
-		if c.bar == nil && time.Since(c.start) > patience {
+		if c.bar == nil {
 			c.bar = c.newBar(total)
+			c.bar.StartWithoutRender()
 		}
-		if c.bar != nil && (total == 0 || done < total) {
+		if time.Since(c.start) > patience && (total == 0 || done < total) {
 			_ = c.bar.Set64(done)
 		}
 	}

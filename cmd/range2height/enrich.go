@@ -8,6 +8,7 @@ import (
 	"maps"
 	"os"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -66,26 +67,39 @@ A folder goes to a folder, where a rerun does only what has changed.`,
 		if err == nil || len(report.Files) > 1 {
 			summarise(console, job.Path, report)
 		}
-		return withSwapHint(job, report, err)
+		return withSwapHint(job, err)
 	}
 	return command
 }
 
+// checkArguments catches the slips that would otherwise show as an input that does not exist.
 func checkArguments(job pipeline.Job) error {
 	switch n := len(job.Inputs); {
-	case job.Path != "" || n == 0:
+	case n == 0:
 		return nil
-	case n == 2:
+	case job.Path == "" && n == 2:
 		return usagef("no output: if %q is meant as one, put -o before it", job.Inputs[1])
+	case job.Path == "":
+		return usagef("no output: give -o FILE, -o FOLDER, or -o - for standard output")
+	case job.Path == "utput":
+		return usagef("-output is spelt -o or --output")
 	}
-	return usagef("no output: give -o FILE, -o FOLDER, or -o - for standard output")
+	for _, input := range job.Inputs {
+		_, asLength := pipeline.ParseLength("1" + input)
+		_, asAngle := pipeline.ParseAngle("1" + input)
+		if _, err := os.Stat(input); err != nil && (asLength == nil || asAngle == nil) && strings.Trim(input, "0123456789.") == input {
+			return usagef("%q stands alone: write a unit against its number, as in 100%s", input, input)
+		}
+	}
+	return nil
 }
 
-func withSwapHint(job pipeline.Job, report *pipeline.Report, err error) error {
-	if errors.Is(err, fs.ErrNotExist) && len(job.Inputs) == 1 && len(report.Files) == 0 {
-		if _, outputErr := os.Stat(job.Path); outputErr == nil && strings.Contains(err.Error(), job.Inputs[0]) {
-			return fmt.Errorf("%w, but the output %q does; if they are swapped, the order is INPUT -o OUTPUT", err, job.Path)
-		}
+func withSwapHint(job pipeline.Job, err error) error {
+	if !errors.Is(err, fs.ErrNotExist) || len(job.Inputs) != 1 || !strings.HasSuffix(err.Error(), strconv.Quote(job.Inputs[0])+" does not exist") {
+		return err
+	}
+	if output, statErr := os.Stat(job.Path); statErr == nil && output.Mode().IsRegular() {
+		return fmt.Errorf("%w, but the output %q does; if they are swapped, the order is INPUT -o OUTPUT", err, job.Path)
 	}
 	return err
 }

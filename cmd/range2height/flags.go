@@ -161,7 +161,7 @@ func addOutputFlags(command *cobra.Command, output *pipeline.Output, where strin
 // checkTerminal keeps binary data off the screen.
 func checkTerminal(output pipeline.Output) error {
 	isText := (output.Format == "" || strings.EqualFold(output.Format, "csv")) && (output.Compression == "" || strings.EqualFold(output.Compression, "none"))
-	if output.Path == "-" && !isText && term.IsTerminal(int(os.Stdout.Fd())) {
+	if (output.Path == "-" || output.Path == "/dev/stdout") && !isText && term.IsTerminal(int(os.Stdout.Fd())) {
 		return usagef("standard output is a terminal, and this output is binary: redirect it, or give -o a file")
 	}
 	return nil

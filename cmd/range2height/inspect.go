@@ -35,6 +35,7 @@ flags that would mend it, and exits with 1.`,
 	model := addModelFlags(command, "crpl; profile with --profile")
 	addColumnFlags(command, &job)
 	addTextFlags(command, &job)
+	console := addConsole(command)
 
 	command.RunE = func(command *cobra.Command, inputs []string) error {
 		job.Inputs = inputs
@@ -49,10 +50,11 @@ flags that would mend it, and exits with 1.`,
 		showInspection(&page, seen)
 		_, writeErr := page.WriteTo(os.Stdout)
 		for _, warning := range seen.Warnings {
-			new(console).warn(warning)
+			console.warn(warning)
 		}
 		if err != nil {
-			err = fmt.Errorf("enrich would refuse %w", err)
+			// Whatever enrich's own exit code would be, this one is 1.
+			err = errors.New("enrich would refuse " + err.Error())
 		}
 		return errors.Join(err, writeErr)
 	}

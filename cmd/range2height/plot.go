@@ -3,9 +3,6 @@ package main
 import (
 	"bytes"
 	"context"
-	"errors"
-	"fmt"
-	"io/fs"
 	"path"
 	"slices"
 	"strconv"
@@ -51,9 +48,6 @@ func drawWith(command *cobra.Command, makePage pageMaker) *cobra.Command {
 			return usagef("the output %q is the input: give -o another name", output)
 		}
 		out, err := new(store.Store).Create(command.Context(), output, overwrite)
-		if errors.Is(err, fs.ErrExist) {
-			return fmt.Errorf("the output %q already exists: give --overwrite to replace it", output)
-		}
 		if err != nil {
 			return err
 		}

@@ -25,7 +25,7 @@ The horizontal axis is the elevation, or else the value that is a list or a span
 		Args: noArguments,
 	}
 	addGroup(command, "Values", func(flags *pflag.FlagSet) {
-		q.addFlags(flags, " (default 200km)", " (default 100)", " (default 0:0.025:5)")
+		q.addFlags(flags, " (default 200km)", " (default 100)", " (default 0:0.025:5, or 0.5 beside another list)")
 	})
 	flags := addModelFlags(command, "all")
 	return drawWith(command, func(ctx context.Context, _ []string, console *console) (chart.Page, error) {
@@ -41,6 +41,9 @@ The horizontal axis is the elevation, or else the value that is a list or a span
 const maxPlotted = 100_000
 
 func modelsPage(q question, given pipeline.Model, console *console) (chart.Page, error) {
+	if len(q.ranges) > 1 || len(q.antennaHeights) > 1 {
+		q.elevations = orElse(q.elevations, 0.5)
+	}
 	q.ranges, q.antennaHeights, q.elevations = orElse(q.ranges, 200e3), orElse(q.antennaHeights, 100), orElse(q.elevations, evenly(0, 5, 200)...)
 	n, err := q.size()
 	if err != nil {

@@ -127,6 +127,9 @@ func sideBySide(given pipeline.Model, antennaHeight float64, console *console) (
 		if err != nil {
 			return nil, err
 		}
+		if model.Profile != nil {
+			console.note("profile: " + model.Profile.Summary)
+		}
 		for _, warning := range model.Warnings(antennaHeight) {
 			console.warn(warning)
 		}

@@ -31,9 +31,15 @@ the atmosphere to within 1 mm, over CSV, Parquet and Arrow files of any size.`,
 		"Flags:\n{{.LocalFlags.FlagUsages | trimTrailingWhitespaces}}", "{{flagGroups . | trimTrailingWhitespaces}}", 1))
 	root.AddCommand(newEnrich(), newCalc(), newInspect(), newPlot(), newSample())
 	root.InitDefaultCompletionCmd()
+	root.InitDefaultHelpCmd()
 	for _, command := range root.Commands() {
 		if command.HasSubCommands() {
 			needSubcommand(command)
+		} else if command.Name() == "help" {
+			command.Args = func(_ *cobra.Command, topic []string) error {
+				_, _, err := root.Find(topic)
+				return err
+			}
 		}
 	}
 	return root

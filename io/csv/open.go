@@ -29,6 +29,8 @@ type Description struct {
 	// LineEnd is the first line's: "\n", "\r\n" or "\r".
 	LineEnd string
 	Header  bool
+	// Renamed has, by column, the names that were numbered because they repeat.
+	Renamed map[int]string
 	// SetAside are the titles, comments and units above the records, at most 100.
 	SetAside []Line
 	// Warnings are guesses that the user should check. Decoding may add one about
@@ -125,7 +127,7 @@ func (r *Reader) findTable() error {
 	}
 	d := &r.description
 	d.Compression, d.Encoding, d.Warnings = r.source.Compression, r.source.Charset.Name, r.table.Warnings
-	d.Delimiter, d.Header = rune(r.table.Dialect.Delimiter), r.table.Header != nil
+	d.Delimiter, d.Header, d.Renamed = rune(r.table.Dialect.Delimiter), r.table.Header != nil, r.table.Renamed
 	return nil
 }
 

@@ -35,7 +35,7 @@ func NewWriter(dst io.Writer, layout table.Layout) (table.Writer, error) {
 	if leaves > schema.MaxLeaves {
 		return nil, schema.ErrTooWide
 	}
-	return &writer{layout: layout, schema: output, columns: columns, file: footer.NewWriter(dst)}, nil
+	return &writer{layout: layout, schema: output, columns: columns, file: footer.NewWriter(dst, layout.Version)}, nil
 }
 
 func (w *writer) Encode(rows *table.Rows, added []arrow.Array) (table.Chunk, error) {

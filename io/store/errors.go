@@ -31,6 +31,9 @@ func (e *pathError) Error() string {
 			name = "standard output"
 		}
 	}
+	if e.cause == fs.ErrExist { //nolint:errorlint // the system's EEXIST is about a folder in the way
+		return fmt.Sprintf("the output %s already exists: give --overwrite to replace it", name)
+	}
 	return fmt.Sprintf("cannot %s %s: %v", e.verb, name, e.cause)
 }
 

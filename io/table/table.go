@@ -116,6 +116,8 @@ type Layout struct {
 	Added []arrow.Field
 	// Metadata is set over the input's metadata, where the format has any.
 	Metadata map[string]string
+	// Version is that of range2height, for a format that names its writer.
+	Version string
 	// Compression names a codec of the format. Empty means its default.
 	Compression string
 	// Warn reports something that the user should know. It is never nil, and is

@@ -47,6 +47,12 @@ func TestFindAndRead(t *testing.T) {
 		{"HOR RG(FT)", "", false, "ft", false},
 		{"dist_deg", "", false, "m", true},
 		{"Loss (dB/km)", "", false, "m", true},
+		{"alt_ft_msl", "", false, "ft", false},
+		{"Antenna Height (ft AGL)", "", false, "ft", false},
+		{"tgt_range_km_filt", "", false, "m", true},
+		{"tgt_range_m_filt", "", false, "m", false},
+		{"TGTRANGEKM", "", false, "m", true},
+		{"tgt_range_kyd", "", false, "m", true},
 		{"radar_dist", "", false, "m", false},
 		{"column3", "", false, "m", false},
 	} {

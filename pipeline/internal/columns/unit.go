@@ -2,6 +2,7 @@ package columns
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/apache/arrow/go/v17/arrow"
@@ -50,7 +51,7 @@ func (q Quantity) Read(field arrow.Field, given *units.Unit) (Reading, error) {
 	if len(readings) == 0 {
 		reading := Reading{Unit: q.Kind.Default(), Origin: Assumed}
 		if rest != "" {
-			reading.Doubt = fmt.Sprintf("column %s is read in %s, since %s is none of %s", Quote(field.Name), reading.Unit.Name, Quote(rest), q.Kind)
+			reading.Doubt = fmt.Sprintf("column %s is read in %s, since no unit could be told from %s in its name", Quote(field.Name), reading.Unit.Name, Quote(rest))
 		}
 		return reading, nil
 	}
@@ -80,16 +81,27 @@ func (q Quantity) unitInName(name string) (unit units.Unit, rest string, ok bool
 			}
 		}
 	}
-	if _, unit, ok := cutUnit(name, q.Kind); ok {
+	if _, unit, ok := cutUnit(datum.ReplaceAllString(name, "$2"), q.Kind); ok {
 		return unit, "", true
 	}
 	if at := strings.LastIndexAny(name, "(["); at >= 0 {
-		rest = units.Bare(name[at:])
-	} else if last := name[strings.LastIndexAny(name, separators)+1:]; last != name && units.Is(last) {
-		rest = last
+		return units.Unit{}, units.Bare(name[at:]), false
+	}
+	words := strings.FieldsFunc(name, func(r rune) bool { return !isWordRune(r) })
+	for i, word := range words {
+		if base, _ := q.Kind.Named(word); i > 0 && units.Is(word) && base != q.Kind.Default() || unitLike.MatchString(word) {
+			rest = word
+		}
 	}
 	return units.Unit{}, rest, false
 }
+
+var (
+	// datum is what follows the unit in names such as alt_ft_msl.
+	datum = regexp.MustCompile(`(?i)[ _-]?(agl|a?msl|asl|hae)([)\]]?)$`)
+	// unitLike are words with a unit run into them, and units that we lack.
+	unitLike = regexp.MustCompile(`(?i)^(.+(km|ft|feet|nmi?|yds?|rad)|mils?|mm|kyd|gon|arcmin|arcsec)$`)
+)
 
 // statedUnit is the unit in a field's metadata, where a row of units also ends up.
 func statedUnit(field arrow.Field) string {

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io/fs"
 	"path"
+	"slices"
 	"strings"
 	"sync"
 
@@ -22,6 +23,8 @@ type Source struct {
 	Size     int64  `json:"input_size,omitempty"`
 	Version  string `json:"input_version,omitempty"`
 	Settings string `json:"settings,omitempty"`
+	// Site is the value of the Hive key that names the site, if one does.
+	Site string `json:"site,omitempty"`
 }
 
 // Counts are an output's.
@@ -152,21 +155,33 @@ func (l *Ledger) Done(name string, source Source) (Counts, bool) {
 }
 
 // Owns reports whether a job wrote the file that has an output's name, and from
-// which input if that is known.
-func (l *Ledger) Owns(ctx context.Context, name string) (input string, own bool, err error) {
+// which source if that is known.
+func (l *Ledger) Owns(ctx context.Context, name string) (source Source, own bool, err error) {
 	output, tail := l.present[name], ""
 	for _, e := range l.entries[name] {
 		if e.OutputSize == output.Size && e.OutputVersion != output.Version && tail == "" {
 			if tail, err = l.tail(ctx, output.Path); err != nil {
-				return "", false, err
+				return Source{}, false, err
 			}
 		}
 		if e.OutputSize == output.Size && (e.OutputVersion == output.Version || e.OutputTail == tail) {
-			return e.Input, true, nil
+			return e.Source, true, nil
 		}
 		own = own || e.Claimed
 	}
-	return "", own, nil
+	return Source{}, own, nil
+}
+
+// Outdated names the shard's outputs, other than those planned, that were made with other settings.
+func (l *Ledger) Outdated(planned map[string]bool, settings string) []string {
+	var names []string
+	for name, e := range l.own {
+		if !planned[name] && l.Exists(name) && e.Settings != settings {
+			names = append(names, name)
+		}
+	}
+	slices.Sort(names)
+	return names
 }
 
 // RejectsPath is where an output's rejected lines are kept.
@@ -196,6 +211,11 @@ func (l *Ledger) MarkUnfinished(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// Withdraw removes a shard's marker, for a run that fails before it opens the folder.
+func Withdraw(ctx context.Context, files *store.Store, folder string, shard plan.Shard) error {
+	return files.Remove(ctx, (&Ledger{folder: folder}).path(successFile+shard.Suffix()))
 }
 
 // MarkSuccess says that every file of the shard is done.

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"path"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/bmatcuk/doublestar/v4"
@@ -23,7 +22,8 @@ type lister struct {
 func (l lister) list(ctx context.Context, input Input, outputRoot string) ([]File, error) {
 	root := store.Canonical(input.Path)
 	if !input.Dir {
-		return []File{{Source: input.Info, Name: withPartitions(input.Path, outputRoot), CanonicalSource: root}}, l.tables.refuseAbove(ctx, root, "reading")
+		folder, name := store.Split(input.Path)
+		return []File{{Source: input.Info, Name: partitions(folder, outputRoot) + name, CanonicalSource: root}}, l.tables.refuseAbove(ctx, root, "reading")
 	}
 	if err := l.tables.refuseAbove(ctx, root+"/", "reading"); err != nil {
 		return nil, err
@@ -40,13 +40,13 @@ func (l lister) list(ctx context.Context, input Input, outputRoot string) ([]Fil
 	var found []File
 	for _, info := range infos {
 		name := NameBelow(input.Path, info.Path)
-		if !matches(input.Pattern, name) {
+		if info.Stream || !matches(input.Pattern, name) {
 			continue
 		}
 		if err := tables.Refuse(input.Path, name, "reading"); err != nil {
 			return nil, err
 		}
-		found = append(found, File{Source: info, Name: name, CanonicalSource: below(root, name)})
+		found = append(found, File{Source: info, Name: partitions(input.Path, outputRoot) + name, CanonicalSource: below(root, name)})
 	}
 	if found == nil && input.Pattern != "" {
 		return nil, fmt.Errorf("no file in %q matches %q", input.Path, input.Pattern)
@@ -64,17 +64,6 @@ func NameBelow(folder, file string) string {
 		return file
 	}
 	return filepath.ToSlash(name)
-}
-
-// withPartitions names a single file with the Hive folders that it stands in,
-// since they hold values of its rows. Those that the output is in are not repeated.
-func withPartitions(file, outputRoot string) string {
-	parts, taken := strings.Split(filepath.ToSlash(file), "/"), strings.Split(outputRoot, "/")
-	from := len(parts) - 1
-	for from > 0 && strings.Contains(parts[from-1], "=") && !slices.Contains(taken, parts[from-1]) {
-		from--
-	}
-	return strings.Join(parts[from:], "/")
 }
 
 // matches also takes the files in a folder that matches.

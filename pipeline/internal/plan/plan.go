@@ -57,6 +57,9 @@ func Resolve(ctx context.Context, files *store.Store, arguments []string) ([]Inp
 	return inputs, nil
 }
 
+// ErrCollision is two inputs with one output.
+var ErrCollision = errors.New("two inputs have one output")
+
 type absentError string
 
 func (e absentError) Error() string { return fmt.Sprintf("the input %q does not exist", string(e)) }
@@ -121,7 +124,7 @@ func Tree(ctx context.Context, files *store.Store, inputs []Input, output string
 	all = slices.CompactFunc(all, func(a, b File) bool { return a.Name == b.Name && a.CanonicalSource == b.CanonicalSource })
 	for i := 1; i < len(all); i++ {
 		if a, b := all[i-1], all[i]; a.Name == b.Name {
-			return nil, fmt.Errorf("%q and %q would both be written to %q: rename one, or give a folder above them as the input", a.Source.Path, b.Source.Path, a.Target)
+			return nil, fmt.Errorf("%w: %q and %q would both be written to %q; rename one, or give a folder above them as the input", ErrCollision, a.Source.Path, b.Source.Path, a.Target)
 		}
 	}
 	return all, nil

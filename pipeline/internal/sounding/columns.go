@@ -3,6 +3,7 @@ package sounding
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/range2height/range2height/io/table"
 	"github.com/range2height/range2height/pipeline/internal/columns"
@@ -16,11 +17,20 @@ type column struct {
 // findColumns gives the height first, and then N, or M, or what a sounding measures.
 func findColumns(reader table.Reader) ([]column, error) {
 	fields := reader.Schema().Fields()
+	_, noPressure := quantities[pressure].Find(fields, nil)
+	_, noTemperature := quantities[temperature].Find(fields, nil)
+	measured := noPressure == nil && noTemperature == nil && slices.ContainsFunc([]int{vapour, dewPoint, humidity}, func(q int) bool {
+		_, missing := quantities[q].Find(fields, nil)
+		return missing == nil
+	})
 	var found []column
 	find := func(wanted ...int) (err error) {
 		before := len(found)
 		for _, q := range wanted {
-			index, missing := quantities[q].Find(fields, nil)
+			index, missing := quantities[q].Find(fields, func(i int) bool {
+				// Beside a whole sounding, N is as likely a count or a northing.
+				return measured && (q == refractivity || q == modified) && len(fields[i].Name) == 1
+			})
 			if errors.Is(missing, columns.ErrAmbiguous) {
 				return missing
 			}

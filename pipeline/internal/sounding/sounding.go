@@ -3,15 +3,13 @@
 package sounding
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"math"
+	"slices"
 
-	"github.com/range2height/range2height/io/csv"
 	"github.com/range2height/range2height/pipeline/internal/columns"
-	"github.com/range2height/range2height/pipeline/internal/lookup"
 	"github.com/range2height/range2height/pipeline/internal/units"
 	"github.com/range2height/range2height/solvers"
 )
@@ -37,10 +35,10 @@ var quantities = [quantityCount]struct {
 	refractivity: {quantity("refractivity", units.Refractivity, "refractivity", "n"), 0, 10_000},
 	modified:     {quantity("modified refractivity", units.Modified, "modified refractivity", "m"), -2000, 1e7},
 	pressure:     {quantity("pressure", units.Pressure, "pressure", "air pressure", "pres", "p"), 0, 1200},
-	temperature:  {quantity("temperature", units.Temperature, "temperature", "air temperature", "temp", "t"), 100, 400},
+	temperature:  {quantity("temperature", units.Temperature, "temperature", "air temperature", "temp", "tmpc", "t"), 100, 400},
 	vapour:       {quantity("vapour pressure", units.Pressure, "vapour pressure", "vapor pressure", "water vapour pressure", "water vapor pressure", "e"), 0, 300},
-	dewPoint:     {quantity("dew point", units.Temperature, "dew point", "dew point temperature", "dwpt", "td"), 100, 400},
-	humidity:     {quantity("relative humidity", units.Percentage, "relative humidity", "relh", "rh"), 0, 150},
+	dewPoint:     {quantity("dew point", units.Temperature, "dew point", "dew point temperature", "dwpt", "dwpc", "td"), 100, 400},
+	humidity:     {quantity("relative humidity", units.Percentage, "relative humidity", "humidity", "relh", "rh"), 0, 150},
 }
 
 func quantity(name string, kind units.Kind, aliases ...string) columns.Quantity {
@@ -50,23 +48,34 @@ func quantity(name string, kind units.Kind, aliases ...string) columns.Quantity 
 // level holds a line's values in base units, and NaN for those that it lacks.
 type level [quantityCount]float64
 
-// Read gives the levels of a file, and counts those that it passed over.
-func Read(file io.Reader) (levels []solvers.Level, passedOver int, err error) {
+// Air is what a file gave.
+type Air struct {
+	Levels []solvers.Level
+	// PassedOver counts the levels that lacked a value or did not rise.
+	PassedOver int
+	// Columns names those that were read, with their units.
+	Columns  []string
+	Warnings []string
+}
+
+// Read reads a file in any of the layouts.
+func Read(file io.Reader) (Air, error) {
 	const maxBytes = 64 << 20
+	var air Air
 	text, err := io.ReadAll(io.LimitReader(file, maxBytes+1))
 	if err != nil {
-		return nil, 0, err
+		return air, err
 	}
 	if len(text) > maxBytes {
-		return nil, 0, fmt.Errorf("the file is past the limits of 64 MiB and %d levels", lookup.MaxRows)
+		return air, errors.New("the file is past the limits of 64 MiB and 100,000 levels")
 	}
 	text, options, err := asTable(text)
 	if err != nil {
-		return nil, 0, err
+		return air, err
 	}
-	all, direct, err := readLevels(text, options)
+	all, direct, err := air.readLevels(text, options)
 	if err != nil {
-		return nil, 0, err
+		return air, err
 	}
 
 	var kept []level
@@ -81,81 +90,45 @@ func Read(file io.Reader) (levels []solvers.Level, passedOver int, err error) {
 		}
 	}
 	if len(kept) < 2 {
-		return nil, 0, fmt.Errorf("%d of its %d levels can be used, and a profile needs two: levels must have their values, and rise from the lowest", len(kept), len(all))
+		return air, fmt.Errorf("%d of its %d levels can be used, and a profile needs two: levels must have their values, and rise from the lowest", len(kept), len(all))
 	}
+	air.PassedOver = len(all) - len(kept)
 	if !direct {
+		air.doubtHumidity(kept)
 		computeRefractivity(kept)
 	}
 	for _, l := range kept {
-		levels = append(levels, solvers.Level{Altitude: l[height], Refractivity: l[refractivity]})
+		air.Levels = append(air.Levels, solvers.Level{Altitude: l[height], Refractivity: l[refractivity]})
 	}
-	return levels, len(all) - len(kept), nil
+	air.doubtLevels()
+	return air, nil
 }
 
-// readLevels also says whether the table gives the refractivity directly.
-func readLevels(text []byte, options csv.Options) (levels []level, direct bool, err error) {
-	options.IsUnit = units.Is
-	reader, err := csv.Open(bytes.NewReader(text), options)
-	if err != nil {
-		return nil, false, err
-	}
-	defer func() { err = errors.Join(err, reader.Close()) }()
-
-	found, err := findColumns(reader)
-	if err != nil {
-		return nil, false, err
-	}
-	var indices []int
-	for _, column := range found {
-		indices = append(indices, column.index)
-	}
-	rows, err := lookup.Read(reader, nil, indices)
-	if err != nil {
-		return nil, false, err
-	}
-	levels = make([]level, len(rows))
-	for i := range levels {
-		for q := range levels[i] {
-			levels[i][q] = math.NaN()
-		}
-	}
-	for c, column := range found {
-		if err := fill(levels, rows, c, column); err != nil {
-			return nil, false, err
-		}
-		direct = direct || column.quantity == refractivity || column.quantity == modified
-	}
-	return levels, direct, nil
+func (a *Air) warn(format string, args ...any) {
+	a.Warnings = append(a.Warnings, "the profile: "+fmt.Sprintf(format, args...))
 }
 
-// fill converts the c-th of the rows' numbers.
-func fill(levels []level, rows []lookup.Row, c int, column column) error {
-	q, unit := quantities[column.quantity], column.Unit
-	guess := column.Origin == columns.Assumed && (column.quantity == temperature || column.quantity == dewPoint)
-	for i, row := range rows {
-		raw := row.Numbers[c]
-		// Archives write these for "no value".
-		if math.IsNaN(raw) || raw == -9999 || raw == -99999 || raw == -8888 || raw == -999 && column.quantity != height {
-			continue
-		}
-		if guess && raw < q.least {
-			unit, _ = units.Temperature.Named("C")
-		}
-		guess = false
-		value := unit.Base(raw)
-		if !(value >= q.least && value <= q.most) {
-			return fmt.Errorf("%s: a %s of %v %s is not possible; if the unit is another, put it in the column's name", row.Place, q.Name, raw, unit.Name)
-		}
-		if column.quantity != modified {
-			levels[i][column.quantity] = value
-			continue
-		}
-		levels[i][refractivity] = value - 0.157*levels[i][height]
-		if levels[i][refractivity] < 0 {
-			return fmt.Errorf("%s: a modified refractivity of %v at this height means a negative refractivity", row.Place, raw)
-		}
+func (a *Air) doubtHumidity(levels []level) {
+	switch has := func(test func(level) bool) bool { return slices.ContainsFunc(levels, test) }; {
+	case has(func(l level) bool { return l[dewPoint] > l[temperature]+5 }):
+		a.warn("a dew point is well above its temperature; put the units in the columns' names")
+	case has(func(l level) bool { return !math.IsNaN(l[vapour]) || !math.IsNaN(l[dewPoint]) || l[humidity] > 1.1 }):
+	case has(func(l level) bool { return l[humidity] > 0 }):
+		a.warn("no relative humidity is above 1.1, and they are read as percentages")
+	default:
+		a.warn("no level has any humidity, so the air is taken as dry")
 	}
-	return nil
+}
+
+func (a *Air) doubtLevels() {
+	if 5*a.PassedOver > len(a.Levels) && a.PassedOver > 2 {
+		a.warn("%d levels are passed over and %d kept; look for a stray height, or a second sounding", a.PassedOver, len(a.Levels))
+	}
+	// Real air is within a factor of 2 of the mean exponential atmosphere of ITU-R P.453.
+	lowest := a.Levels[0]
+	if usual := 315 * math.Exp(-lowest.Altitude/7350); lowest.Refractivity < usual/2 || lowest.Refractivity > 2*usual {
+		a.warn("the lowest level has a refractivity of %.4g where about %.0f is usual; check the columns and their units", lowest.Refractivity, usual)
+	}
 }
 
 // computeRefractivity takes the air as dry above the last humidity. A gap below

@@ -33,6 +33,7 @@ func TestLayouts(t *testing.T) {
 		"bridged":    {"height,p,t,e\n0,1000,20,10\n5,1000,20,\n10,1000,20,0\n", [][2]float64{{0, moist}, {5, (moist + dry) / 2}, {10, dry}}, 0},
 		"humidity":   {"height_m,pressure_hPa,temp_F,RH (%)\n0,1000,68,100\n10,1000,68,0\n", [][2]float64{{0, saturated}, {10, dry}}, 0},
 		"units' row": {"height,pressure,temperature,dew point\nm,kPa,C,C\n0,100,20,20\n10,100,20,20\n", [][2]float64{{0, saturated}, {10, saturated}}, 0},
+		"numbered":   {"n,height (gpm),p,temp_F,td\n1,0,1000,68,68\n2,10,1000,68,68\n", [][2]float64{{0, saturated}, {10, saturated}}, 0},
 		"SPC": {
 			"%TITLE%\n XYZ\n%RAW%\n 1010.00, -5.00, -9999.00, -9999.00, 0, 0\n 1000.00, 0.00, 20.00, 20.00, 0, 0\n 1000.00, 10.00, 20.00, -9999.00, 0, 0\n%END%\nnotes, more\n",
 			[][2]float64{{0, saturated}, {10, dry}}, 1,
@@ -43,7 +44,8 @@ func TestLayouts(t *testing.T) {
 			[][2]float64{{0, saturated}, {10, dry}}, 1,
 		},
 	} {
-		levels, passedOver, err := Read(strings.NewReader(c.text))
+		air, err := Read(strings.NewReader(c.text))
+		levels, passedOver := air.Levels, air.PassedOver
 		if err != nil || len(levels) != len(c.want) || passedOver != c.passedOver {
 			t.Errorf("%s: got %v, %d passed over, %v", name, levels, passedOver, err)
 			continue
@@ -71,8 +73,22 @@ func TestRefusals(t *testing.T) {
 		{"%RAW%\n%END%\n%RAW%\n%END%\n", "several soundings"},
 		{"height,N\n" + long.String(), "100,000"},
 	} {
-		if _, _, err := Read(strings.NewReader(c[0])); err == nil || !strings.Contains(err.Error(), c[1]) {
+		if _, err := Read(strings.NewReader(c[0])); err == nil || !strings.Contains(err.Error(), c[1]) {
 			t.Errorf("got %v, want %q in it", err, c[1])
+		}
+	}
+}
+
+func TestDoubts(t *testing.T) {
+	for text, want := range map[string]string{
+		"height,n\n0,1.00032\n1000,1.00028\n":                "refractivity of 1 where",
+		"height,p,t,rh\n0,100,20,0.8\n1000,90,15,0.7\n":      "percentages",
+		"height,p,t,rh\n0,1000,20,\n1000,900,15,\n":          "dry",
+		"height,p,t,td_C\n0,1000,20,50\n1000,900,15,45\n":    "dew point",
+		"height,N\n0,320\n99999,3\n20,310\n30,309\n40,308\n": "3 levels are passed over",
+	} {
+		if air, err := Read(strings.NewReader(text)); err != nil || !strings.Contains(strings.Join(air.Warnings, ""), want) {
+			t.Errorf("got %q, %v; want %q", air.Warnings, err, want)
 		}
 	}
 }
@@ -88,16 +104,17 @@ func shared(t *testing.T, name string) []byte {
 
 func TestRealSoundings(t *testing.T) {
 	for name, lowest := range map[string]float64{"norman-wyoming.csv": 345, "norman-wyoming.html": 345, "omaha-spc.txt": 350} {
-		levels, _, err := Read(bytes.NewReader(shared(t, name)))
-		if err != nil || len(levels) < 25 || levels[0].Altitude != lowest {
-			t.Errorf("%s: %d levels, %v", name, len(levels), err)
+		air, err := Read(bytes.NewReader(shared(t, name)))
+		if err != nil || len(air.Levels) < 25 || air.Levels[0].Altitude != lowest || air.Warnings != nil {
+			t.Errorf("%s: %d levels, %q, %v", name, len(air.Levels), air.Warnings, err)
 		}
 	}
 }
 
 func TestNOAARefractivity(t *testing.T) {
 	text := shared(t, "barrow-igra2.csv")
-	levels, _, err := Read(bytes.NewReader(text))
+	air, err := Read(bytes.NewReader(text))
+	levels := air.Levels
 	records, csvErr := csv.NewReader(bytes.NewReader(text)).ReadAll()
 	if err != nil || csvErr != nil || len(levels) != len(records)-1 {
 		t.Fatalf("%d levels of %d: %v, %v", len(levels), len(records)-1, err, csvErr)

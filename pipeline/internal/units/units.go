@@ -30,8 +30,8 @@ type spelt struct {
 // The kinds of unit. "nm" is the nautical mile, as on radar displays.
 var (
 	Length = Kind{
-		{Unit{"m", 1, 0}, "metre metres meter meters"},
-		{Unit{"km", 1000, 0}, "kilometre kilometres kilometer kilometers"},
+		{Unit{"m", 1, 0}, "metre metres meter meters gpm"},
+		{Unit{"km", 1000, 0}, "kms kilometre kilometres kilometer kilometers"},
 		{Unit{"cm", 0.01, 0}, "centimetre centimetres centimeter centimeters"},
 		{Unit{"ft", 0.3048, 0}, "foot feet"},
 		{Unit{"kft", 304.8, 0}, "kilofoot kilofeet"},
@@ -40,7 +40,7 @@ var (
 		{Unit{"nmi", 1852, 0}, "nm nauticalmile nauticalmiles"},
 	}
 	Angle = Kind{
-		{Unit{"deg", 1, 0}, "degs degree degrees ° º degreesnorth degreeseast degreenorth degreeeast"},
+		{Unit{"deg", 1, 0}, "degs degree degrees ° º °n °e degn dege degreesnorth degreeseast degreenorth degreeeast"},
 		{Unit{"rad", 180 / math.Pi, 0}, "rads radian radians"},
 		{Unit{"mrad", 0.18 / math.Pi, 0}, "milliradian milliradians"},
 	}
@@ -50,9 +50,9 @@ var (
 		{Unit{"kPa", 10, 0}, "kilopascal kilopascals"},
 	}
 	Temperature = Kind{
-		{Unit{"K", 1, 0}, "kelvin"},
-		{Unit{"C", 1, 273.15}, "°c ℃ degc celsius"},
-		{Unit{"F", 5.0 / 9, 459.67 * 5 / 9}, "°f degf fahrenheit"},
+		{Unit{"K", 1, 0}, "degk kelvin"},
+		{Unit{"C", 1, 273.15}, "°c ℃ degc degreec degreesc celsius degreecelsius degreescelsius"},
+		{Unit{"F", 5.0 / 9, 459.67 * 5 / 9}, "°f degf degreef degreesf fahrenheit"},
 	}
 	Percentage   = Kind{{Unit{"%", 1, 0}, "percent pct"}}
 	Refractivity = Kind{{Unit{"N-units", 1, 0}, "n nunits nunit units ppm"}}
@@ -127,10 +127,12 @@ func (k Kind) String() string {
 // Bare strips the brackets that tables put around a unit.
 func Bare(cell string) string { return strings.Trim(cell, " \t()[]{}<>") }
 
-// Is reports whether a cell names a unit of any kind.
+// Is reports whether a cell names a unit of any kind. A factor counts only in
+// brackets, since 1500m is more likely a value.
 func Is(cell string) bool {
 	for _, kind := range []Kind{Length, Angle, Pressure, Temperature, Percentage} {
-		if _, err := kind.Parse(Bare(cell)); err == nil {
+		_, isNamed := kind.Named(Bare(cell))
+		if _, err := kind.Parse(Bare(cell)); isNamed || err == nil && Bare(cell) != strings.TrimSpace(cell) {
 			return true
 		}
 	}

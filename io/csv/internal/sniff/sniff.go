@@ -25,6 +25,8 @@ type Table struct {
 	Dialect *split.Dialect
 	// Names are unique. Units may be empty.
 	Names, Units []string
+	// Renamed has, by column, the repeated names as they were written.
+	Renamed map[int]string
 	// Header has the header's own cells as they would be in a grid, or is nil.
 	Header [][]byte
 	// Above is the number of lines above the first record.
@@ -155,6 +157,14 @@ func (r *reading) table() (*Table, error) {
 		return nil, fmt.Errorf("line %d: a quote in the header is not closed", r.lines[r.header].number)
 	}
 	table.Names = unique(slices.Clone(names))
+	for i, name := range names {
+		if name != "" && name != table.Names[i] {
+			if table.Renamed == nil {
+				table.Renamed = map[int]string{}
+			}
+			table.Renamed[i] = name
+		}
+	}
 	if r.units >= 0 {
 		table.Units = r.unitsOf(columns)
 	}

@@ -45,11 +45,11 @@ type placedChunk struct {
 // Indexes are the encoded page indexes of a new chunk. Either may be nil.
 type Indexes struct{ Column, Offset []byte }
 
-// NewWriter starts a file with no base.
-func NewWriter(dst io.Writer) *Writer {
+// NewWriter starts a file with no base. Readers want a word "version" in created_by.
+func NewWriter(dst io.Writer, version string) *Writer {
 	base := &File{Schema: &schema.Schema{Root: compact.Marshal(&format.SchemaElement{Name: "schema"})}}
 	base.fields.SetI32(fileVersion, 1)
-	base.fields.SetString(fileCreatedBy, "range2height version 1.0.0")
+	base.fields.SetString(fileCreatedBy, "range2height version "+version)
 	return base.Extend(dst, nil)
 }
 
