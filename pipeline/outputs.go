@@ -10,7 +10,7 @@ import (
 	"github.com/range2height/range2height/pipeline/internal/units"
 )
 
-// The columns that can be appended.
+// The columns that can be appended. Those up to the altitude have a value wherever there is a height.
 const (
 	outHeight = iota
 	outStatus

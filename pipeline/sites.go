@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
@@ -92,6 +93,8 @@ func (t *siteTable) read(reader table.Reader, given Settings) error {
 
 	digest := sha256.New()
 	sites := make([]solvers.Site, len(rows))
+	// Sites with the same air share a solver, and so its set-up.
+	solverOf := map[[3]float64]solvers.Model{}
 	lowest, usualAir := math.Inf(1), true
 	t.hasGround = true
 	for i, row := range rows {
@@ -104,12 +107,14 @@ func (t *siteTable) read(reader table.Reader, given Settings) error {
 		}
 		t.index[name] = int32(i)
 		model, err := t.add(row, found, given)
-		if err == nil {
-			sites[i].Model, err = model.Solver()
+		air := [...]float64{*cmp.Or(model.SurfaceRefractivity, new(-1.0)), *cmp.Or(model.RefractionExponent, new(-1.0)), orZero(model.GroundAltitude)}
+		if err == nil && solverOf[air] == nil {
+			solverOf[air], err = model.Solver()
 		}
 		if err != nil {
 			return fmt.Errorf("%s: %w", row.Place, err)
 		}
+		sites[i].Model = solverOf[air]
 		sites[i].AntennaHeight = t.values[inAntennaHeight][i]
 		lowest = min(lowest, sites[i].AntennaHeight+t.values[siteGround][i])
 		usualAir = usualAir && (model.SurfaceRefractivity == given.Model.SurfaceRefractivity || model.RefractionExponent != nil)

@@ -55,6 +55,10 @@ func (b *binding) solve(rows *table.Rows) ([]arrow.Array, *tally, error) {
 	seen := s.observe()
 	s.settleBelowGround()
 
+	traced := seen.statuses[solvers.OK]
+	if b.BelowGround != "null" {
+		traced += seen.statuses[solvers.BelowGround]
+	}
 	added := make([]arrow.Array, len(b.outputs))
 	for i, column := range b.outputs {
 		if column.kind == outStatus {
@@ -66,7 +70,7 @@ func (b *binding) solve(rows *table.Rows) ([]arrow.Array, *tally, error) {
 				values[row] /= b.heightUnit.Factor
 			}
 		}
-		added[i] = s.floatArray(s.out[column.kind], column.kind == outHeight && seen.statuses[solvers.OK] == int64(rows.Len))
+		added[i] = s.floatArray(s.out[column.kind], traced == int64(rows.Len) && column.kind <= outAltitude)
 	}
 	seen.withoutHeight = int64(added[0].NullN())
 	return added, seen, nil

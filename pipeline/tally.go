@@ -15,7 +15,7 @@ import (
 type tally struct {
 	rows, withoutHeight int64
 	statuses            [statusCount]int64
-	// backwards counts rays that point past the zenith or the nadir.
+	// backwards estimates the rays that point past the zenith or the nadir.
 	backwards int64
 	// withoutPosition counts rows that have a height but cannot be placed.
 	withoutPosition int64
@@ -112,9 +112,14 @@ func (s *solving) observeValues(t *tally) {
 	t.longRange = slices.ContainsFunc(s.in[inRange], func(r float64) bool { return r > longestKilometres })
 	t.wideElevation = slices.ContainsFunc(s.in[inElevation], func(el float64) bool { return math.Abs(el) > math.Pi/2+1e-3 && math.Abs(el) <= 360 })
 	t.wideAzimuth = slices.ContainsFunc(s.in[inAzimuth], func(az float64) bool { return math.Abs(az) > 2*math.Pi+1e-3 })
-	for _, elevation := range s.in[inElevation] {
-		if size := math.Abs(elevation); size > 90 && size < 270 {
-			t.backwards++
+	// A share needs only a sample of a large batch. The stride is a prime, so as not to follow a scan.
+	stride := 1
+	if s.rows.Len > 4096 {
+		stride = 17
+	}
+	for row := 0; row < len(s.in[inElevation]); row += stride {
+		if size := math.Abs(s.in[inElevation][row]); size > 90 && size < 270 {
+			t.backwards += int64(min(stride, s.rows.Len-row))
 		}
 	}
 	for row := 0; !t.wideElevation && row < len(s.in[inElevation]); row++ {

@@ -39,7 +39,7 @@ func (c *cascade) run() {
 // lookUpAll solves the rows that a table can, and returns the others.
 func (c *cascade) lookUpAll() []int {
 	var table lookUp
-	if c.model != nil && c.rays.SurfaceRefractivity == nil && !c.model.needsRefinement() {
+	if c.model != nil && c.rays.SurfaceRefractivity == nil && c.model.quick {
 		table = c.model.tables.table(c.model.air, &c.rays.AntennaHeight)
 	}
 	left := c.w.queue[:0]
@@ -95,15 +95,8 @@ func (c *cascade) settle(row int) bool {
 
 // integrate solves rows that fit one block of the solver. It overwrites the list.
 func (c *cascade) integrate(rows []int) {
-	s, n := c.w.solver, 0
-	for _, row := range rows {
-		if c.load(s, n, row) {
-			rows[n] = row
-			n++
-		} else {
-			c.dst.set(row, c.exact(row))
-		}
-	}
+	s, rows := c.w.solver, c.load(rows)
+	n := len(rows)
 	if n == 0 {
 		return
 	}
@@ -111,24 +104,42 @@ func (c *cascade) integrate(rows []int) {
 	if c.geometry {
 		s.Geometry(n)
 	}
-	for i, row := range rows[:n] {
-		c.dst.set(row, target{s.Height[i], s.GroundRange[i], s.SlantRange[i], s.TrueElevation[i], OK})
-		if !c.settle(row) {
+	for i, row := range rows {
+		c.dst.Height[row], c.dst.Status[row] = s.Height[i], OK
+		if c.geometry {
+			c.dst.set(row, target{s.Height[i], s.GroundRange[i], s.SlantRange[i], s.TrueElevation[i], OK})
+		}
+		if !(s.Height[i] >= fast.Margin) && !c.settle(row) {
 			c.dst.set(row, c.exact(row))
 		}
 	}
 }
 
-// load puts a row into place i of the solver, and reports whether it is one for the quadrature.
-func (c *cascade) load(s *fast.Solver, i, row int) bool {
-	model, ok := c.medium(row).(*crpl)
-	if !ok || model.needsRefinement() {
-		return false
+// load puts the rows that are for the quadrature into the solver and returns them, in the list's
+// memory. It solves the others.
+func (c *cascade) load(rows []int) []int {
+	s, n := c.w.solver, 0
+	for _, row := range rows {
+		model := c.model
+		if model == nil && c.rays.Site[row] >= 0 {
+			model, _ = c.sites[c.rays.Site[row]].medium.(*crpl)
+		}
+		usable := model != nil && model.quick
+		if usable && c.rays.SurfaceRefractivity == nil {
+			s.Radius[n], s.Excess[n], s.Decay[n] = model.air.Radius, model.air.Excess, model.air.Decay
+		} else if usable {
+			air, status := model.airAt(c.rays.SurfaceRefractivity, row)
+			s.Radius[n], s.Excess[n], s.Decay[n], usable = air.Radius, air.Excess, air.Decay, status == OK
+		}
+		if !usable {
+			c.dst.set(row, c.exact(row))
+			continue
+		}
+		s.Range[n], s.AntennaHeight[n], s.Elevation[n] = c.rays.Range.at(row), c.rays.AntennaHeight.at(row), c.rays.Elevation.at(row)
+		rows[n] = row
+		n++
 	}
-	air, status := model.airAt(c.rays.SurfaceRefractivity, row)
-	s.Range[i], s.AntennaHeight[i], s.Elevation[i] = c.rays.Range.at(row), c.rays.AntennaHeight.at(row), c.rays.Elevation.at(row)
-	s.Radius[i], s.Excess[i], s.Decay[i] = air.Radius, air.Excess, air.Decay
-	return status == OK
+	return rows[:n]
 }
 
 // medium is nil for a row without a site.

@@ -71,16 +71,16 @@ func NewCRPL(c CRPL) (Model, error) {
 		Excess: c.SurfaceRefractivity * excessPerUnit,
 		Decay:  c.RefractionExponent / 1000,
 	}
-	return &crpl{
-		tracer:       tracer[ray.Exponential]{air: air, maxIterations: c.MaxIterations, tolerance: c.Tolerance},
-		autoExponent: c.AutoExponent,
-	}, nil
+	exact := tracer[ray.Exponential]{air: air, maxIterations: c.MaxIterations, tolerance: c.Tolerance}
+	return &crpl{tracer: exact, autoExponent: c.AutoExponent, quick: !exact.needsRefinement()}, nil
 }
 
 type crpl struct {
 	tracer[ray.Exponential]
 	autoExponent bool
-	tables       tables
+	// quick says that the fast paths meet the tolerance.
+	quick  bool
+	tables tables
 }
 
 func (c *crpl) Solve(dst Targets, rays Rays) error { return solve(c, dst, rays) }

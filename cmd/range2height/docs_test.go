@@ -87,17 +87,17 @@ func TestDocs(t *testing.T) {
 }
 
 func replay(t *testing.T, folder, block string) string {
-	var session strings.Builder
+	var transcript strings.Builder
 	for line := range strings.Lines(block) {
 		if command, ok := strings.CutPrefix(line, "$ "); ok {
 			output, err := shell(folder, command)
 			if err != nil {
 				t.Errorf("%s: %v\n%s", command, err, output)
 			}
-			session.WriteString(line + timeLine.ReplaceAllString(output, ""))
+			transcript.WriteString(line + timeLine.ReplaceAllString(output, ""))
 		}
 	}
-	return session.String()
+	return transcript.String()
 }
 
 func leaves(command *cobra.Command) (all []*cobra.Command) {

@@ -43,6 +43,15 @@ func LabelsOf(column arrow.Array) (Labels, error) {
 			return Labels{}, err
 		}
 		labels.Names = entries.Names
+		// The usual layout is worth a loop without a call for each row.
+		if dictionary, ok := column.(*array.Dictionary); ok && column.NullN() == 0 {
+			if indices, ok := dictionary.Indices().(*array.Int32); ok {
+				for row, at := range indices.Int32Values() {
+					labels.Index[row] = entries.Index[at]
+				}
+				return labels, nil
+			}
+		}
 		for row := range labels.Index {
 			labels.Index[row] = -1
 			if at := position(row); at >= 0 {

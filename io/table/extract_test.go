@@ -71,6 +71,7 @@ func TestLabelsOf(t *testing.T) {
 	}{
 		{arrow.BinaryTypes.String, `["a ", "007", null, "007"]`, `{[a 007] [0 1 -1 1]}`},
 		{dictionary, `["b", null, "a", "b"]`, `{[b a] [0 -1 1 0]}`},
+		{&arrow.DictionaryType{IndexType: arrow.PrimitiveTypes.Int32, ValueType: arrow.BinaryTypes.String}, `["b", "a", "b"]`, `{[b a] [0 1 0]}`},
 		{arrow.PrimitiveTypes.Int64, `[7, 12]`, `{[7 12] [0 1]}`},
 		{arrow.PrimitiveTypes.Float64, `[7, 12000000]`, `{[7 12000000] [0 1]}`},
 	} {
