@@ -51,15 +51,12 @@ func touch(column arrow.Array, row int) {
 func TestCutOffInputFails(t *testing.T) {
 	record := recordOf(everyLayout(1)[4])
 	stream := streamOf([]arrow.Record{record, record})
-	recordSize := len(stream) - len(streamOf([]arrow.Record{record}))
-	end := len(stream) - len(endOfStream)
-	rowsAt := map[int]int{end: 10, end - recordSize: 5, end - 2*recordSize: 0}
 	for size := range len(stream) {
-		want, legal := rowsAt[size]
-		if got, err := countRows(t, stream[:size]); legal != (err == nil) || legal && got != want {
-			t.Errorf("a stream cut at %d: %d rows, %v", size, got, err)
-		}
+		_, err := countRows(t, stream[:size])
+		wantError(t, err, "cut off")
 	}
+	_, err := countRows(t, slices.Concat(stream[:len(stream)-len(endOfStream)], stream))
+	wantError(t, err, "no end marker")
 	file := must((&conversion{toFile: true, batchRows: 5}).run(t, stream))
 	for size := range len(file) {
 		_, err := countRows(t, file[:size])
@@ -154,14 +151,14 @@ func TestLimits(t *testing.T) {
 		var out bytes.Buffer
 		schema := arrow.NewSchema(slices.Repeat([]arrow.Field{field}, columns), nil)
 		check(t, arrowipc.NewWriter(&out, arrowipc.WithSchema(schema)).Close())
-		return bytes.TrimSuffix(out.Bytes(), []byte(endOfStream))
+		return out.Bytes()
 	}
 	must(countRows(t, schemaOf(20_000, 0)))
 	must(countRows(t, schemaOf(1, 100)))
 
 	claiming := func(m message) []byte {
 		m.kind, m.rows, m.nodes = kindRecord, 1, appendPair(nil, 1, 0)
-		return slices.Concat(schemaOf(1, 0), m.frame())
+		return slices.Concat(bytes.TrimSuffix(schemaOf(1, 0), []byte(endOfStream)), m.frame())
 	}
 	compressed := func(stored int, claimed uint64) []byte {
 		m := message{bodySize: int64(stored), codec: zstdCodec{}, buffers: appendPair(appendPair(nil, 0, 0), 0, stored)}

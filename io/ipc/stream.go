@@ -10,7 +10,11 @@ import (
 	"github.com/range2height/range2height/io/table"
 )
 
-// OpenStream reads the schema of an Arrow stream. The stream may lack its end
+// errUnfinished refuses what the format allows: a writer that dies leaves whole
+// messages, so only the missing marker tells of the rows that never came.
+var errUnfinished = errors.New("the Arrow stream has no end marker: it is cut off, or its writer did not close it")
+
+// OpenStream reads the schema of an Arrow stream. The stream must have its end
 // marker, and may be followed by others with the same schema. It is read to the
 // end of src.
 func OpenStream(src io.Reader) (table.Reader, error) {
@@ -46,10 +50,13 @@ type stream struct {
 // zeros can hide rows.
 func (s *stream) next(mem memory.Allocator) (*message, error) {
 	m, err := readMessage(s.src, mem)
-	if !errors.Is(err, errEndMarker) {
-		if err == nil && m.kind == kindSchema {
-			return s.restart(m)
-		}
+	switch {
+	case errors.Is(err, io.EOF):
+		return nil, errUnfinished
+	case err == nil && m.kind == kindSchema:
+		m.body.Release()
+		return nil, errUnfinished
+	case !errors.Is(err, errEndMarker):
 		return m, err
 	}
 	if _, err := s.src.Peek(1); err != nil {
