@@ -33,8 +33,7 @@ type Description struct {
 	Renamed map[int]string
 	// SetAside are the titles, comments and units above the records, at most 100.
 	SetAside []Line
-	// Warnings are guesses that the user should check. Decoding may add one about
-	// the encoding.
+	// Warnings are guesses that the user should check. Decoding may add to them.
 	Warnings []string
 }
 
@@ -50,6 +49,10 @@ func (r *Reader) Describe() Description {
 	if line := r.firstLegacyLine.Load(); line > 0 {
 		description.Warnings = append(slices.Clip(description.Warnings), fmt.Sprintf(
 			"line %d is not UTF-8 and is read as Windows-1252; if that is wrong, name the encoding with --encoding", line))
+	}
+	if line := r.doubtfulComment.Load(); line > 0 {
+		description.Warnings = append(slices.Clip(description.Warnings), fmt.Sprintf(
+			"comments with as many fields as a record are passed over, first on line %d; if they are records, put their first field in quotes", line))
 	}
 	return description
 }

@@ -43,7 +43,19 @@ type Reader struct {
 	inputs []*column.Numbers
 
 	stored          int64 // the bytes that batches have accounted for
-	firstLegacyLine atomic.Int64
+	firstLegacyLine firstLine
+	doubtfulComment firstLine
+}
+
+// firstLine is the lowest line that any worker has noted, or 0.
+type firstLine struct{ atomic.Int64 }
+
+func (f *firstLine) note(line int64) {
+	for line > 0 {
+		if first := f.Load(); first != 0 && first <= line || f.CompareAndSwap(first, line) {
+			return
+		}
+	}
 }
 
 // Schema has the types that the head of the input shows, or that the options give.
@@ -103,24 +115,22 @@ func (r *Reader) split(block *split.Block) (*split.Grid, error) {
 	if changed {
 		block.Replace(text)
 	}
-	return r.table.Dialect.Split(block), nil
+	grid := r.table.Dialect.Split(block)
+	r.doubtfulComment.note(grid.DoubtfulComment)
+	return grid, nil
 }
 
-func (r *Reader) toUTF8(text []byte, firstLine int64) (_ []byte, changed bool, _ error) {
+func (r *Reader) toUTF8(text []byte, first int64) (_ []byte, changed bool, _ error) {
 	repaired, offset, err := r.source.Charset.Repair(text)
 	if offset < 0 {
 		return text, false, nil
 	}
-	line := firstLine + int64(split.CountLines(text[:offset]))
+	line := first + int64(split.CountLines(text[:offset]))
 	if err != nil {
 		return nil, false, fmt.Errorf("line %d: %w", line, err)
 	}
-	for {
-		first := r.firstLegacyLine.Load()
-		if first != 0 && first <= line || r.firstLegacyLine.CompareAndSwap(first, line) {
-			return repaired, true, nil
-		}
-	}
+	r.firstLegacyLine.note(line)
+	return repaired, true, nil
 }
 
 // refuse fails on a line that is no record, unless such lines are to be passed over.

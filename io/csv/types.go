@@ -92,7 +92,7 @@ func (r *Reader) parser(i int) column.Parser {
 	sure := r.marks.Columns[i] == mark
 	return column.Parser{
 		Format:   number.Format{Decimal: mark, Grouped: sure && (r.marks.Grouped || declared)},
-		Doubtful: !sure && (r.table.Dialect.Delimiter == ';' || mark == ','),
+		Doubtful: !sure && (r.table.Dialect.Delimiter == ';' || mark == ',' || r.marks.Thousands[i]),
 		Lenient:  declared,
 	}
 }

@@ -15,13 +15,16 @@ type Marks struct {
 	Columns []byte
 	// Grouped says that some number has both thousands and decimals.
 	Grouped bool
+	// Thousands has the columns whose points look like thousands separators.
+	Thousands []bool
 }
 
 // FindMarks looks for numbers that can be read in one way only: 1,5 and 0.250,
 // but not 1,250.
 func FindMarks(sample *split.Grid, dialect *split.Dialect) Marks {
-	marks := Marks{Decimal: '.', Columns: make([]byte, dialect.Columns)}
+	marks := Marks{Decimal: '.', Columns: make([]byte, dialect.Columns), Thousands: make([]bool, dialect.Columns)}
 	points, commas := 0, 0
+	var open []int
 	for column := range marks.Columns {
 		point, comma := false, false
 		for row := range sample.Rows {
@@ -43,6 +46,9 @@ func FindMarks(sample *split.Grid, dialect *split.Dialect) Marks {
 		if point && comma {
 			marks.Columns[column] = 0
 		}
+		if !point && !comma {
+			open = append(open, column)
+		}
 	}
 	if commas > points {
 		marks.Decimal = ','
@@ -51,7 +57,40 @@ func FindMarks(sample *split.Grid, dialect *split.Dialect) Marks {
 	if commas == 0 && points > 0 || points == 0 && commas > 0 && dialect.Delimiter != ',' {
 		marks.Columns = bytes.Repeat([]byte{marks.Decimal}, dialect.Columns)
 	}
+	for _, column := range open {
+		switch millions, thousands := grouping(sample, column); {
+		case millions != 0 && marks.Columns[column] == 0:
+			marks.Columns[column] = millions
+		case thousands && marks.Columns[column] != ',' && dialect.Delimiter != ',' && dialect.Delimiter != split.Aligned:
+			marks.Columns[column], marks.Thousands[column] = 0, true
+		}
+	}
 	return marks
+}
+
+// grouping looks at a column that shows no decimal mark of its own. 1.250.000 implies
+// one. 12.500 beside 950 is how a spreadsheet groups thousands: with decimals they
+// would be 12.5, or 950.000.
+func grouping(sample *split.Grid, column int) (implied byte, thousands bool) {
+	padded, bare := false, false
+	for row := range sample.Rows {
+		cell := sample.Value(row*sample.Stride + column)
+		if len(cell) == 0 || cell[0]-'1' > 8 {
+			continue
+		}
+		bare = bare || len(cell) <= 3 && string(cell) != "999" && len(bytes.Trim(cell, "0123456789")) == 0
+		if len(cell) < len("1.000") {
+			continue
+		}
+		separator := cell[len(cell)-4]
+		if (separator == '.' || separator == ',') && split.IsNumber(cell) {
+			if bytes.Count(cell, []byte{separator}) > 1 {
+				implied = '.' + ',' - separator
+			}
+			padded = padded || separator == '.' && cell[len(cell)-1] == '0'
+		}
+	}
+	return implied, padded && bare
 }
 
 // onlyMark returns the decimal mark that a cell has for certain, or 0.

@@ -52,17 +52,20 @@ func (r *reading) count(l *line) (c census) {
 	return c
 }
 
+// isClear reports whether a line is clearly a record.
+func (r *reading) isClear(l line) bool {
+	if !l.isRow() || l.fields != r.width {
+		return false
+	}
+	c := r.count(&l)
+	detail := c.filled == 2 && c.words == 1 && r.used > 2 // Gain,30,,,
+	return c.texts == 0 && c.numbers > 0 && !detail
+}
+
 // findHeader takes the line with the most names from those above the first that
 // is clearly a record. Of equals it takes the first, so that no record is lost.
 func (r *reading) findHeader() {
-	r.firstClear = slices.IndexFunc(r.lines, func(l line) bool {
-		if !l.isRow() || l.fields != r.width {
-			return false
-		}
-		c := r.count(&l)
-		detail := c.filled == 2 && c.words == 1 && r.used > 2 // Gain,30,,,
-		return c.texts == 0 && c.numbers > 0 && !detail
-	})
+	r.firstClear = slices.IndexFunc(r.lines, r.isClear)
 	if r.firstClear < 0 {
 		r.firstClear = len(r.lines)
 	}
@@ -85,6 +88,28 @@ func (r *reading) findHeader() {
 	}
 	if r.header < 0 {
 		r.findCommentedHeader()
+	}
+	if len(r.names) < r.used && !r.opts.Skipped {
+		r.findHeaderBelowNumbers()
+	}
+}
+
+// findHeaderBelowNumbers looks past a few lines that only happen to be like the
+// records, such as a station's position or a Fortran array's size.
+func (r *reading) findHeaderBelowNumbers() {
+	const mostAbove = 3
+	for i, above := r.firstClear, 0; i < len(r.lines) && above <= mostAbove; i++ {
+		l := &r.lines[i]
+		if r.isClear(*l) {
+			above++
+		} else if l.isRow() && l.fields == r.width && r.width > 1 {
+			names, rank := r.headings(i)
+			if below := slices.IndexFunc(r.lines[i:], r.isClear); rank > r.width && below > 0 {
+				r.passedNumbers, r.firstClear = r.lines[r.firstClear].number, i+below
+				r.take(i, names)
+				return
+			}
+		}
 	}
 }
 
@@ -121,15 +146,8 @@ func (r *reading) findCommentedHeader() {
 }
 
 func (r *reading) take(header int, names []heading) {
-	r.header, r.names, r.units = header, names, -1
-	for i := header + 1; i < len(r.lines); i++ {
-		if l := &r.lines[i]; !l.blank && !isRule(l.text) {
-			if r.isUnits(i) {
-				r.units = i
-			}
-			return
-		}
-	}
+	r.header, r.names = header, names
+	r.units = r.findUnits()
 }
 
 // headings reads a line as the header. The rank is 0 if it cannot be.
@@ -140,11 +158,14 @@ func (r *reading) headings(i int) (names []heading, rank int) {
 	if r.syntax.Delimiter == split.Aligned && len(spans) > r.width {
 		spans = joinWords(record, r.width)
 	}
+	if len(spans) == r.width-1 && r.hasRowNames(i) {
+		spans = slices.Insert(spans, 0, split.Span{})
+	}
 	distinct := map[string]bool{}
 	for _, span := range spans {
 		text := record.Text[span.Start:span.End]
 		name, _ := split.Value(text)
-		if name = bytes.TrimSpace(name); kindOf(name) == number.Text {
+		if name = bytes.TrimSpace(name); kindOf(name) == number.Text && !isOverflow(name) {
 			distinct[string(name)] = true
 		}
 		names = append(names, heading{string(name), text, span})
@@ -155,7 +176,7 @@ func (r *reading) headings(i int) (names []heading, rank int) {
 	switch {
 	case c.words == 0, c.texts == 0 && c.numbers > 0:
 		return nil, 0
-	case c.numbers >= c.words && c.numbers > c.wholeNumbers:
+	case c.numbers >= c.words && c.numbers > c.wholeNumbers && (c.texts < 2 || len(distinct) < c.words):
 		return nil, 0 // a record with a bad cell
 	case len(spans) == r.width:
 		if 2*c.filled < r.used || c.filled == 1 && r.used > 2 {
@@ -167,6 +188,25 @@ func (r *reading) headings(i int) (names []heading, rank int) {
 		return nil, 0
 	}
 	return names, rank + min(len(distinct), max(r.width, 1))
+}
+
+// isOverflow reports whether a cell is what Fortran writes for a number that is too wide.
+func isOverflow(cell []byte) bool { return len(cell) > 1 && len(bytes.Trim(cell, "*")) == 0 }
+
+// hasRowNames reports whether a header is that of R's write.table, which quotes the
+// names and the row numbers but no other number, and gives the row numbers no name.
+func (r *reading) hasRowNames(header int) bool {
+	if !bytes.HasPrefix(r.lines[header].text, []byte(`"`)) || header+1 == len(r.lines) || r.lines[header+1].fields != r.width {
+		return false
+	}
+	record := r.cells(&r.lines[header+1])
+	if len(record.Spans) == 0 {
+		return false
+	}
+	first, quoted := split.Value(record.Cell(0))
+	return quoted && split.IsNumber(first) && slices.ContainsFunc(record.Spans, func(span split.Span) bool {
+		return split.IsNumber(record.Text[span.Start:span.End])
+	})
 }
 
 // joinWords makes width names of more words, as in "Slant range" or "Range (km)".
@@ -200,11 +240,20 @@ func (r *reading) firstRecord() int {
 		return first
 	}
 	for i := range r.lines {
-		if l := &r.lines[i]; l.isRow() && (i >= r.firstClear || r.opts.Skipped || r.mayBeRecord(l)) {
+		if l := &r.lines[i]; l.isRow() && (i >= r.firstClear || r.opts.Skipped || r.mayBeRecord(l)) || r.isMarkedRecord(l) {
 			return i
 		}
 	}
 	return len(r.lines)
+}
+
+// isMarkedRecord reports whether a comment is a record whose first field is text such as "# 1".
+func (r *reading) isMarkedRecord(l *line) bool {
+	if !l.comment || l.fields != r.width || r.width < 2 || r.numeric[0] || r.syntax.Delimiter == split.Aligned {
+		return false
+	}
+	c := r.count(l)
+	return c.numbers > 0 && c.texts == 0
 }
 
 // mayBeRecord tells a record from a title where there is no header between them.

@@ -33,6 +33,8 @@ type reading struct {
 	// Indices of lines. The first two are -1, and the last is len(lines), if there is none.
 	header, units, firstClear int
 	names                     []heading
+	// passedNumbers is the number of a line above the header that could be a record, or 0.
+	passedNumbers int64
 }
 
 type line struct {
@@ -52,7 +54,7 @@ func read(head []byte, number int64, final bool, syntax split.Syntax, opts Optio
 		}
 		l := line{number: number, text: record.Text, lines: record.Lines, fields: record.Fields}
 		l.blank = syntax.IsBlank(l.text)
-		l.comment = !l.blank && (syntax.IsComment(&record, false) || isRule(l.text))
+		l.comment = !l.blank && (syntax.MayBeComment(&record) || isRule(l.text))
 		r.lines, head, number = append(r.lines, l), head[record.Size:], number+int64(l.lines)
 		if l.isRow() {
 			r.rows++

@@ -150,6 +150,11 @@ func (r *reading) table() (*Table, error) {
 			table.Warnings = append(table.Warnings, fmt.Sprintf(
 				"line %d is taken for the header although it has numbers; if it is a record, say --no-header", r.lines[r.header].number))
 		}
+		if r.passedNumbers > 0 {
+			table.Warnings = append(table.Warnings, fmt.Sprintf(
+				"line %d is taken for a title although it has numbers; if it is a record, say --no-header, and otherwise --skip-lines %d",
+				r.passedNumbers, r.lines[r.header].number-1))
+		}
 	} else if body == len(r.lines) {
 		return nil, errors.New("the file has comments but no table")
 	}
@@ -184,6 +189,10 @@ func (r *reading) table() (*Table, error) {
 		names = nil
 	}
 	table.Dialect.Expect(names, r.numeric)
+	table.Dialect.CommentedHeader = r.header >= 0 && r.lines[r.header].comment
+	if r.units >= 0 && r.lines[r.units].comment {
+		table.Dialect.ChangesUnits = r.opts.changes(table.Units)
+	}
 	table.Dialect.LastIsFilled = r.isFilled(columns-1, body)
 	return table, nil
 }

@@ -1,6 +1,7 @@
 package split
 
 import (
+	"bytes"
 	"io"
 	"math/bits"
 	"sync"
@@ -34,7 +35,7 @@ type Block struct {
 	FirstLine int64
 	// Records counts blank lines and the like too.
 	Records int
-	// Last marks the end of the input, and CutOff one that had no line end.
+	// Last says that only blank lines follow, and CutOff that the input ends with no line end.
 	Last, CutOff bool
 
 	simple bool // Each record is one line, and each quote is where RFC 4180 allows it.
@@ -165,6 +166,7 @@ func (c *Cutter) Sample(size, limit int) (Block, error) {
 // take hands over the records that were found, and copies them or the rest,
 // whichever is less.
 func (c *Cutter) take(text []byte, found extent, final bool) Block {
+	last := final && c.isTail(text[found.size:])
 	var own []byte
 	if rest := c.text[c.start+found.size:]; c.start == 0 && len(rest) < found.size {
 		own, c.text = c.text[:found.size], append(allocate(len(rest)), rest...)
@@ -172,9 +174,14 @@ func (c *Cutter) take(text []byte, found extent, final bool) Block {
 		own = append(allocate(found.size), text[:found.size]...)
 		c.start += found.size
 	}
-	block := c.block(own, found, final && found.size == len(text))
+	block := c.block(own, found, last)
 	c.Line += int64(found.lines)
 	return block
+}
+
+// isTail reports whether the end of the input is at most a few blank lines.
+func (c *Cutter) isTail(rest []byte) bool {
+	return len(rest) <= 4096 && len(bytes.TrimLeft(rest, blanks+"\r\n"+string(rune(c.Syntax.Delimiter)))) == 0
 }
 
 func (c *Cutter) block(text []byte, found extent, last bool) Block {

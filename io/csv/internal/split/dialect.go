@@ -2,6 +2,7 @@ package split
 
 import (
 	"bytes"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -14,8 +15,6 @@ const byteOrderMark = "\ufeff"
 // files, and NULs end the log of a machine that lost power.
 const blanks = " \t\f\x00\x1a"
 
-var commentMarkers = []string{"#", "//", "%", ";", "```"}
-
 // Dialect tells a table's records from its other lines.
 type Dialect struct {
 	Syntax
@@ -24,15 +23,19 @@ type Dialect struct {
 	// LastIsFilled says that the last column always has a value. Then an empty field
 	// too many is a trailing delimiter, and no sign of shifted fields.
 	LastIsFilled bool
+	// CommentedHeader says that a comment may be the header of a joined log.
+	CommentedHeader bool
+	// ChangesUnits, if set, is asked about each comment, without its marker.
+	ChangesUnits func(*Record) bool
 
 	repeats       map[string]bool
 	repeatLengths [256]bool
 	suspect       [256]bool // first bytes of lines that may be no records
 
-	names       []string // in lower case
-	isName      map[string]bool
-	nameLengths [256]bool
-	numeric     []bool
+	names   []string        // in lower case
+	stems   map[string]bool // of the names
+	numeric []bool
+	probes  []int // columns that have numbers in a record and words in the header
 }
 
 // NewDialect makes a dialect in which any repeat of the given lines is no record.
@@ -82,38 +85,6 @@ func (s Syntax) IsBlank(text []byte) bool {
 	return true
 }
 
-// Uncomment returns the text after the marker if the line starts like a comment.
-func (s Syntax) Uncomment(line []byte) ([]byte, bool) {
-	if s.Delimiter == Aligned {
-		line = Trim(line)
-	}
-	for _, marker := range commentMarkers {
-		if len(line) >= len(marker) && line[0] == marker[0] && line[0] != s.Delimiter && string(line[:len(marker)]) == marker {
-			return bytes.TrimLeft(line, marker), true
-		}
-	}
-	return nil, false
-}
-
-// IsComment tells a comment from a record that starts like one, as with #12 or
-// #N/A. A line of the table's full width needs two signs of being a comment, a
-// space after the marker and no number in its other fields, and any other line one.
-func (s Syntax) IsComment(record *Record, fullWidth bool) bool {
-	rest, ok := s.Uncomment(record.Text)
-	if !ok {
-		return false
-	}
-	spaced, wordsOnly := len(rest) == 0 || rest[0] == ' ', true
-	for field := 1; field < len(record.Spans) && wordsOnly; field++ {
-		value, _ := Value(record.Cell(field))
-		wordsOnly = !IsNumber(value)
-	}
-	if fullWidth {
-		return spaced && (wordsOnly || s.Delimiter == Aligned)
-	}
-	return spaced || wordsOnly
-}
-
 // IsNumber reports whether a value is a number with either decimal mark.
 func IsNumber(value []byte) bool {
 	_, point := number.Format{Decimal: '.', Grouped: true}.Parse(value)
@@ -124,28 +95,46 @@ func IsNumber(value []byte) bool {
 	return comma == number.Number
 }
 
-// mayBeNoRecord is a quick test that holds wherever isNoRecord or asHeader does.
-func (d *Dialect) mayBeNoRecord(line, firstCell []byte) bool {
-	if _, comment := d.Uncomment(line); comment || d.IsBlank(line) || d.isRepeat(line) {
-		return true
-	}
-	if !d.mayBeName(firstCell) {
-		return false
-	}
-	var record Record
-	d.Cut(&record, line, true)
-	isHeader, _ := d.asHeader(&record)
-	return isHeader
+// mayBeNoRecord is a quick test that holds for blank lines, repeats, comments and
+// the start of a joined file.
+func (d *Dialect) mayBeNoRecord(line []byte) bool {
+	_, comment := d.Uncomment(line)
+	return comment || d.IsBlank(line) || d.isRepeat(line) || bytes.HasPrefix(line, []byte(byteOrderMark))
 }
 
-func (d *Dialect) isNoRecord(record *Record) bool {
+// passOver reports whether a line is no record, and sets the grid's Err if the
+// records after it would be misread.
+func (d *Dialect) passOver(g *Grid, record *Record, line int64) bool {
 	if d.Columns == 1 && string(record.Text) == `""` {
 		return false // This is how a table of one column shows an empty cell.
 	}
-	return d.IsBlank(record.Text) || d.isRepeat(record.Text) || d.IsComment(record, record.Fields == d.Fields)
+	if d.IsBlank(record.Text) || d.isRepeat(record.Text) {
+		return true
+	}
+	cells := record
+	if rest, marked := d.Uncomment(record.Text); marked {
+		cells = &Record{}
+		d.Cut(cells, bytes.TrimLeft(rest, " "), true)
+		if d.ChangesUnits != nil && d.ChangesUnits(cells) {
+			g.Err = fmt.Errorf("line %d has other units than the first: %q; split the file there", line, Excerpt(record.Text))
+			return true
+		}
+	}
+	comment := cells != record && d.isComment(record)
+	if !comment || d.CommentedHeader {
+		if isHeader, same := d.asHeader(cells); isHeader {
+			if !same {
+				g.Err = fmt.Errorf("line %d is a header with other columns than the first: %q; split the file there", line, Excerpt(record.Text))
+			}
+			return true
+		}
+	}
+	if comment && g.DoubtfulComment == 0 && record.Fields == d.Fields && d.startsWithText() {
+		g.DoubtfulComment = line
+	}
+	return comment
 }
 
 func (d *Dialect) isRepeat(line []byte) bool {
-	line = bytes.TrimPrefix(line, []byte(byteOrderMark))
 	return d.repeatLengths[byte(len(line))] && d.repeats[string(line)]
 }

@@ -23,6 +23,8 @@ type Grid struct {
 	Padded, Unreliable []int32
 	Rejects            []table.Reject
 	Lines              Lines
+	// DoubtfulComment is the first comment that could be a record, or 0.
+	DoubtfulComment int64
 	// Err is set where no later row could be trusted.
 	Err error
 
@@ -91,8 +93,8 @@ func (d *Dialect) Split(block *Block) *Grid {
 	if !block.simple || d.Delimiter == Aligned || !d.index(g, block) {
 		d.tidy(g, block)
 	}
-	if last := g.Rows - 1; block.Last && last >= 0 && isTotal(g.Value(last*g.Stride)) && !slices.Contains(g.Unreliable, int32(last)) {
-		g.Unreliable = append(g.Unreliable, int32(last))
+	if block.Last {
+		g.markTotals()
 	}
 	return g
 }
@@ -140,13 +142,20 @@ func (d *Dialect) index(g *Grid, block *Block) bool {
 		return false
 	}
 	g.Text, g.Rows = text[:len(text)+Slack-2], block.Records
+	probe := 0
+	if len(d.probes) > 0 {
+		probe = d.probes[0]
+	}
 	for row := range g.Rows {
 		first := row * d.Fields
 		line := text[bounds[first]:bounds[first+d.Fields]]
 		if line[len(line)-1] == d.Delimiter {
 			return false
 		}
-		if d.suspect[line[0]] && d.mayBeNoRecord(g.Row(row, d.Fields), g.Cell(first)) {
+		if d.suspect[line[0]] && d.mayBeNoRecord(g.Row(row, d.Fields)) {
+			return false
+		}
+		if text[bounds[first+probe]]-'-' > '9'-'-' && d.mayBeHeader(g, row) {
 			return false
 		}
 		if d.Fields > d.Columns && len(g.Row(row, d.Fields))-len(g.Row(row, d.Columns)) != d.Fields-d.Columns {
@@ -164,14 +173,16 @@ func (d *Dialect) tidy(g *Grid, block *Block) {
 	var record Record
 	for text, line := block.Text, block.FirstLine; len(text) > 0; text, line = text[record.Size:], line+int64(record.Lines) {
 		d.Cut(&record, text, true)
-		if d.isNoRecord(&record) {
-			continue
+		if rest, joined := bytes.CutPrefix(record.Text, []byte(byteOrderMark)); joined && record.Lines == 1 {
+			size := record.Size
+			d.Cut(&record, rest, true)
+			record.Size = size
 		}
-		if isHeader, same := d.asHeader(&record); same {
+		if d.passOver(g, &record, line) {
+			if g.Err != nil {
+				break
+			}
 			continue
-		} else if isHeader {
-			g.Err = fmt.Errorf("line %d is a header with other columns than the first: %q; split the file there", line, Excerpt(record.Text))
-			break
 		}
 		if cause := d.fault(&record); cause != "" {
 			g.Rejects = append(g.Rejects, table.Reject{Line: line, Cause: cause, Text: string(record.Text)})
