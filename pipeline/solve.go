@@ -95,14 +95,16 @@ func (s *solving) inBaseUnit(column *boundColumn) []float64 {
 // after that would all be wrong.
 func (s *solving) checkUnitRows() error {
 	for input, column := range s.columns {
-		if column == nil || column.Origin != columns.FromFile {
+		if column == nil || s.rows.Line == nil {
 			continue
 		}
 		numbers := s.rows.Numbers[column.slot]
 		for i, text := range numbers.Texts {
 			row := int(numbers.TextRows[i])
 			isRecord := slices.ContainsFunc(s.rows.Numbers, func(other table.Numbers) bool { return !math.IsNaN(other.Values[row]) })
-			if unit, err := quantities[input].Kind.Parse(units.Bare(text)); err == nil && !isRecord && s.rows.Line != nil && unit.Factor != column.Unit.Factor {
+			unit, err := quantities[input].Kind.Parse(units.Bare(text))
+			// Loggers write M and NM for "missing" and "not measured".
+			if err == nil && units.Is(text) && text != "M" && text != "NM" && !isRecord && unit.Factor != column.Unit.Factor {
 				return fmt.Errorf("line %d: column %s goes on in %s after %s: split the file there", s.rows.Line(row), columns.Quote(column.name), unit.Name, column.Unit.Name)
 			}
 		}

@@ -146,7 +146,7 @@ func (s *solving) observeFaults(t *tally) {
 			continue
 		}
 		numbers := s.rows.Numbers[column.slot]
-		for i, text := range numbers.Texts {
+		for i, text := range numbers.Texts[:min(len(numbers.Texts), examples)] {
 			t.texts = append(t.texts, cell{placeOf(s.rows, int(numbers.TextRows[i])), input, columns.Quote(text)})
 		}
 	}

@@ -67,7 +67,7 @@ func (w *writer) Encode(rows *table.Rows, added []arrow.Array) (table.Chunk, err
 				result.column, result.formula = name, text
 			}
 		}
-		cell, err := style.Column(values)
+		cell, err := style.Column(w.layout.Input.Field(i), values)
 		if err != nil {
 			return nil, fmt.Errorf("column %q: %w", name, err)
 		}

@@ -49,7 +49,7 @@ func NumbersOf(column arrow.Array, nullTexts []string) (Numbers, error) {
 	case *array.Uint64:
 		values = widened(column.Uint64Values())
 	case *array.Float16:
-		values = computed(column, func(row int) float64 { return fromHalf(column.Value(row).Uint16()) })
+		values = computed(column, func(row int) float64 { return number.FromHalf(column.Value(row).Uint16()) })
 	case *array.Decimal128:
 		scale := column.DataType().(arrow.DecimalType).GetScale()
 		values = computed(column, func(row int) float64 {
@@ -97,24 +97,6 @@ func computed(column arrow.Array, value func(row int) float64) []float64 {
 func fromDecimal(digits *big.Int, scale int32) float64 {
 	// The text is well formed, and an overflow gives the infinity that we want.
 	value, _ := strconv.ParseFloat(fmt.Sprintf("%de%d", digits, -int64(scale)), 64)
-	return value
-}
-
-// fromHalf decodes IEEE 754 binary16. Arrow's own conversion misreads subnormals.
-func fromHalf(bits uint16) float64 {
-	exponent, fraction := int(bits>>10&0x1f), float64(bits&0x3ff)
-	value := math.Ldexp(1024+fraction, exponent-25)
-	switch {
-	case exponent == 0:
-		value = math.Ldexp(fraction, -24)
-	case exponent == 0x1f && fraction == 0:
-		value = math.Inf(1)
-	case exponent == 0x1f:
-		value = math.NaN()
-	}
-	if bits&0x8000 != 0 {
-		return -value
-	}
 	return value
 }
 

@@ -88,8 +88,8 @@ type Numbers struct {
 	Texts []string
 }
 
-// MaxTexts is how many cells of text a batch keeps for messages.
-const MaxTexts = 3
+// MaxTexts is how many cells of text a batch keeps of a column.
+const MaxTexts = 256
 
 // Labels is a column as text, dictionary-encoded.
 type Labels struct {

@@ -123,6 +123,21 @@ def test_bloom_filters_and_statistics_still_prune(tmp_path):
     assert (statistics.min, statistics.max, statistics.null_count) == pytest.approx((10, 122879 / 2 + 10, 0))
 
 
+def test_uuids_become_text_and_a_lost_order_is_told(tmp_path):
+    uuid = "3d2b4065-0a1b-4c2d-8e3f-405162738495"
+    duckdb.sql(f"COPY (SELECT '{uuid}'::UUID AS id) TO '{tmp_path}/in.parquet'")
+    text = enrich(tmp_path / "in.parquet", tmp_path / "out.csv", *CONSTANTS).read_text()
+    assert text.splitlines()[1].startswith(uuid + ",")
+
+    levels = pd.Categorical(["high", "low"], ["low", "mid", "high"], ordered=True)
+    pd.DataFrame({"level": levels}).to_feather(tmp_path / "in.arrow")
+    assert (
+        "order of its categories" in run(tmp_path / "in.arrow", tmp_path / "out.parquet", *CONSTANTS).stderr
+    )
+    after = pd.read_parquet(tmp_path / "out.parquet")["level"]
+    assert list(after) == ["high", "low"] and not after.cat.ordered
+
+
 def test_a_folder_reads_as_one_table(tmp_path):
     for day, snr in ((1, "12"), (2, "12.5")):
         (tmp_path / f"raw/day={day}").mkdir(parents=True)

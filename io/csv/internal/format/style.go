@@ -24,7 +24,10 @@ type Style struct {
 type Cell func(dst []byte, row int) []byte
 
 // Column writes an array's values exactly, and its nulls as nothing.
-func (s Style) Column(values arrow.Array) (Cell, error) {
+func (s Style) Column(field arrow.Field, values arrow.Array) (Cell, error) {
+	if write := uuids(field, values); write != nil {
+		return s.cell(withNulls(values, word, write)), nil
+	}
 	v, err := valuesOf(values, s.Decimal)
 	if err != nil {
 		return nil, err
@@ -37,7 +40,7 @@ func (s Style) Added(field arrow.Field, values arrow.Array) (Cell, error) {
 	unit, _ := field.Metadata.GetValue("unit")
 	floats, ok := values.(*array.Float64)
 	if !ok || !slices.Contains([]string{"m", "cm", "ft", "yd"}, unit) {
-		return s.Column(values)
+		return s.Column(field, values)
 	}
 	lengths := floats.Float64Values()
 	return s.cell(withNulls(values, bare, func(dst []byte, row int) []byte {

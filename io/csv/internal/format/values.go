@@ -2,7 +2,6 @@ package format
 
 import (
 	"fmt"
-	"math"
 	"math/big"
 	"strconv"
 	"strings"
@@ -117,7 +116,9 @@ func numbers(column arrow.Array, decimal byte) Cell {
 	case *array.Uint64:
 		return func(dst []byte, row int) []byte { return strconv.AppendUint(dst, a.Value(row), 10) }
 	case *array.Float16:
-		return func(dst []byte, row int) []byte { return number.Append(dst, half(a.Value(row).Uint16()), 64, decimal) }
+		return func(dst []byte, row int) []byte {
+			return number.Append(dst, number.FromHalf(a.Value(row).Uint16()), 64, decimal)
+		}
 	case *array.Float32:
 		return func(dst []byte, row int) []byte { return number.Append(dst, float64(a.Value(row)), 32, decimal) }
 	case *array.Float64:
@@ -134,24 +135,6 @@ func numbers(column arrow.Array, decimal byte) Cell {
 
 func signed[T int8 | int16 | int32 | int64 | uint8 | uint16 | uint32](values []T) Cell {
 	return func(dst []byte, row int) []byte { return strconv.AppendInt(dst, int64(values[row]), 10) }
-}
-
-// half converts IEEE binary16. Arrow's own conversion is wrong for subnormals.
-func half(bits uint16) float64 {
-	exponent, fraction := int(bits>>10&31), float64(bits&1023)
-	value := math.Ldexp(1024+fraction, exponent-25)
-	switch {
-	case exponent == 0:
-		value = math.Ldexp(fraction, -24)
-	case exponent == 31 && fraction == 0:
-		value = math.Inf(1)
-	case exponent == 31:
-		value = math.NaN()
-	}
-	if bits>>15 != 0 {
-		return -value
-	}
-	return value
 }
 
 // appendDecimal keeps every digit, where Arrow's ToString goes through a float.

@@ -137,9 +137,14 @@ func (c *Column) compile(field arrow.Field, name string, repetition format.Field
 		n.leaf.path, n.leaf.maxDefinition, n.leaf.maxRepetition = at.path, at.definition, at.repetition
 		n.leaf.width, stored.Type = schema.Width(&n.leaf.element), n.leaf.readAs
 		c.Leaves = append(c.Leaves, n.leaf)
-		if dictionary, ok := field.Type.(*arrow.DictionaryType); ok && arrow.IsBaseBinary(stored.Type.ID()) {
+		dictionary, isDictionary := field.Type.(*arrow.DictionaryType)
+		if isDictionary && dictionary.Ordered {
+			// Readers would take the order from our dictionary, which lists values as they come.
+			c.warn("keeps its values but not the order of its categories; Arrow output keeps both")
+		}
+		if isDictionary && arrow.IsBaseBinary(stored.Type.ID()) {
 			// Categories come back as categories.
-			stored.Type = &arrow.DictionaryType{IndexType: dictionary.IndexType, ValueType: stored.Type, Ordered: dictionary.Ordered}
+			stored.Type = &arrow.DictionaryType{IndexType: dictionary.IndexType, ValueType: stored.Type}
 		}
 	}
 	if err != nil {

@@ -33,7 +33,9 @@ def _failure(status: int, messages: str) -> Range2HeightError:
 
 def probe(command: Sequence[str], schema: pa.Schema) -> tuple[pa.Schema, str]:
     """Return the schema of the output for that of an input, and any warnings."""
-    no_rows = schema.serialize().to_pybytes()
+    sink = pa.BufferOutputStream()
+    pa.ipc.new_stream(sink, schema).close()
+    no_rows = sink.getvalue().to_pybytes()
     run = subprocess.run(_as_filter(command), input=no_rows, capture_output=True, check=False)
     if run.returncode != 0:
         raise _failure(run.returncode, _text(run.stderr))
