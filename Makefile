@@ -49,7 +49,7 @@ pictures: build
 # DuckDB, Polars, pyarrow, pandas, moto and Spark, from PyPI. Spark needs Java 17.
 interop: build .venv/installed
 	$(PYTHON) -m pip install --quiet --disable-pip-version-check --no-deps --force-reinstall ./pipeline/spark
-	RANGE2HEIGHT_BINARY=$(CURDIR)/$(BINARY) $(PYTHON) -m pytest -q pipeline/interop pipeline/spark/tests
+	RANGE2HEIGHT_BINARY=$(CURDIR)/$(BINARY) $(PYTHON) -m pytest -q --disable-warnings pipeline/interop pipeline/spark/tests
 
 # ARGS=--help lists the sections.
 bench: build .venv/installed

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/range2height/range2height/io/store"
+	"github.com/range2height/range2height/pipeline/internal/lookup"
 	"github.com/range2height/range2height/pipeline/internal/sounding"
 	"github.com/range2height/range2height/solvers"
 )
@@ -42,7 +43,7 @@ func ReadProfile(ctx context.Context, path string) (*Profile, error) {
 		return err
 	})
 	if err != nil {
-		return nil, fmt.Errorf("--profile %s: %w", shown(path), err)
+		return nil, fmt.Errorf("--profile %s: %w", shown(path), lookup.Explain(err))
 	}
 	return profile, nil
 }

@@ -69,7 +69,7 @@ func readSites(ctx context.Context, files *store.Store, path string, given Setti
 	})
 	if err != nil {
 		// A bad cell is bad input, even where a flag with its value would be a wrong call.
-		return nil, fmt.Errorf("--sites: %s", inFile(path, err).Error())
+		return nil, fmt.Errorf("--sites: %s", inFile(path, lookup.Explain(err)).Error())
 	}
 	return t, nil
 }

@@ -52,7 +52,9 @@ class Bench:
 
     def ours(self, source: Path, target: Path, *flags: str) -> Way:
         """The whole process, start-up included."""
-        return partial(subprocess.run, self.command(source, target, *flags), check=True)
+        return partial(
+            subprocess.run, self.command(source, target, *flags), check=True, stderr=subprocess.DEVNULL
+        )
 
     def once(self, way: Way, target: Path) -> float:
         remove(target)

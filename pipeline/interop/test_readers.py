@@ -149,7 +149,7 @@ def test_a_folder_reads_as_one_table(tmp_path):
         by_duckdb(Path(files)),
         pl.read_parquet(files, hive_partitioning=True).to_arrow(),
     ):
-        assert table.sort_by("day").select(["day", "snr"]).to_pydict() == {"day": [1, 2], "snr": [12, 12.5]}
+        assert sorted((row["day"], row["snr"]) for row in table.to_pylist()) == [(1, 12), (2, 12.5)]
 
 
 @needs_shared

@@ -51,6 +51,16 @@ func Read(reader table.Reader, labels, numbers []int) ([]Row, error) {
 	}
 }
 
+// Explain adds to an error that advises a text flag that those are not for such tables.
+func Explain(err error) error {
+	for _, flag := range []string{"--encoding", "--decimal", "--delimiter", "--rejects", "--skip-lines", "--no-header"} {
+		if strings.Contains(err.Error(), flag) {
+			return fmt.Errorf("%w\nthat flag is for the inputs only: mend this table, or save it as plain CSV in UTF-8", err)
+		}
+	}
+	return err
+}
+
 func appendRows(all []Row, rows *table.Rows, name func(column int) string) ([]Row, error) {
 	if len(all)+rows.Len > MaxRows {
 		return nil, errors.New("the table is past the limit of 100,000 rows")
@@ -72,6 +82,9 @@ func appendRows(all []Row, rows *table.Rows, name func(column int) string) ([]Ro
 			row.Numbers = append(row.Numbers, numbers.Values[i])
 		}
 		all = append(all, row)
+	}
+	if len(rows.Unreliable) > 0 {
+		return nil, fmt.Errorf("%s: its fields may be cut off or shifted, or hold totals; complete or remove it", all[first+int(rows.Unreliable[0])].Place)
 	}
 	for c, numbers := range rows.Numbers {
 		if len(numbers.TextRows) > 0 {

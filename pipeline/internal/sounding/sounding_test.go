@@ -68,6 +68,7 @@ func TestRefusals(t *testing.T) {
 		{"# made up\nheight,N\n0,320\n\n10,-3\n", "line 5: a refractivity of -3"},
 		{"height,pressure,temperature,rh\n0,101325,20,50\n10,101200,20,50\n", "line 2: a pressure of 101325 hPa"},
 		{"height,pressure,temperature\n0,1000,20\n10,999,20\n", "one of dew point"},
+		{"p  height  t  rh\n1000  0  20  50\n990  90  20  50\n200  19  50\n970  270  18  50\n", "line 4: its fields may be"},
 		{"height,N\n100,300\n0,320\n", "rise from the lowest"},
 		{"%RAW%\n1000,0,20,10\n990,x,20,10\n980,200,20,10\n%END%\n", `line 3: "x"`},
 		{"%RAW%\n%END%\n%RAW%\n%END%\n", "several soundings"},
