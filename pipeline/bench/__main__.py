@@ -15,7 +15,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="bench", description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)} (default: all)")
     parser.add_argument("--binary", type=Path, required=True)
-    parser.add_argument("--folder", type=Path, required=True, help="for inputs and outputs, some 15 GB")
+    parser.add_argument("--folder", type=Path, required=True, help="for inputs and outputs, some 10 GB")
     parser.add_argument("--rows", type=int, default=10_000_000)
     parser.add_argument("--runs", type=int, default=5)
     parser.add_argument("--full-precision", action="store_true", help="17 digits instead of a logger's few")

@@ -132,12 +132,12 @@ def many_files(bench: Bench) -> Table:
 
 
 def kernels(bench: Bench) -> Table:
-    yield ["Go benchmark", "figures"]
-    command = ["go", "test", "-run", "^$", "-bench", ".", "./solvers"]
+    yield ["case, on one core", "time a row", "time / plain loop"]
+    command = ["go", "test", "-run", "^$", "-bench", "Solve", "./solvers"]
     for line in subprocess.check_output(command, cwd=ROOT, text=True).splitlines():
         if line.startswith("Benchmark"):
-            name, _, *figures = line.split()
-            yield [name, " ".join(figures)]
+            name, _, nanoseconds, _, ratio, _ = line.split()
+            yield [name.split("/")[1].rsplit("-", 1)[0], f"{nanoseconds} ns", ratio]
 
 
 SECTIONS: dict[str, Callable[[Bench], Table]] = {
