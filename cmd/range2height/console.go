@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -74,6 +75,8 @@ func (c *console) newBar(total int64) *progressbar.ProgressBar {
 		progressbar.OptionSetWriter(os.Stderr), progressbar.OptionThrottle(100 * time.Millisecond), progressbar.OptionSetWidth(24),
 		progressbar.OptionSetPredictTime(true), progressbar.OptionShowCount(), progressbar.OptionSetSpinnerChangeInterval(0),
 		progressbar.OptionShowBytes(c.unit == ""),
+		// Erasing the whole line also takes away an echoed ^C.
+		progressbar.OptionUseANSICodes(runtime.GOOS != "windows"),
 	}
 	if c.unit != "" {
 		options = append(options, progressbar.OptionShowIts(), progressbar.OptionSetItsString(c.unit))
