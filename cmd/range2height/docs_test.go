@@ -57,6 +57,7 @@ func shell(folder, command string) (string, error) {
 var (
 	consoleBlock = regexp.MustCompile("(?s)```console\n(.*?)```")
 	timeLine     = regexp.MustCompile(`(?m)^time: .*\n`)
+	fullNumber   = regexp.MustCompile(`(\.\d{9})\d+`)
 	link         = regexp.MustCompile(`\]\(([^)#:]+)[^):]*\)`)
 )
 
@@ -80,10 +81,19 @@ func TestDocs(t *testing.T) {
 			}
 			folder := clone(t)
 			holdEqual(t, page, consoleBlock.ReplaceAllStringFunc(string(text), func(block string) string {
-				return "```console\n" + replay(t, folder, block) + "```"
+				if replayed := "```console\n" + replay(t, folder, block) + "```"; !sameButForLastBits(replayed, block) {
+					return replayed
+				}
+				return block
 			}))
 		})
 	}
+}
+
+// sameButForLastBits allows for processors that fuse other products and sums,
+// which shows in numbers that are written in full.
+func sameButForLastBits(a, b string) bool {
+	return fullNumber.ReplaceAllString(a, "$1") == fullNumber.ReplaceAllString(b, "$1")
 }
 
 func replay(t *testing.T, folder, block string) string {
