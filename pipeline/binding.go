@@ -16,7 +16,8 @@ import (
 // binding is a recipe applied to one schema: which column gives what.
 type binding struct {
 	*recipe
-	schema *arrow.Schema
+	schema  *arrow.Schema
+	history history
 	// columns has the inputs that are read from a column, and nil for the others.
 	columns [inputCount]*boundColumn
 	// plan asks for those columns, and for the site's as its only label.
@@ -41,10 +42,9 @@ type boundColumn struct {
 // of the columns that a reader made unique. With an error, which lists every
 // problem, the binding still has what was found.
 func (r *recipe) bind(schema *arrow.Schema, renamed map[int]string, path string) (*binding, error) {
-	b := &binding{recipe: r, schema: schema, buffers: recycler{}}
+	b := &binding{recipe: r, schema: schema, history: historyOf(schema), buffers: recycler{}}
 	b.plan.NullTexts = r.NullValues
-	fields := withRecordedUnits(schema)
-	appended := appendedEarlier(schema)
+	fields := b.history.withRecordedUnits(schema)
 	written := slices.Clone(fields)
 	for i, name := range renamed {
 		written[i].Name = name
@@ -53,7 +53,7 @@ func (r *recipe) bind(schema *arrow.Schema, renamed map[int]string, path string)
 	var problems []error
 	for i := range inputCount {
 		if r.reads(i) && r.inputs[i].Constant == nil {
-			problems = append(problems, b.bindInput(i, fields, written, appended))
+			problems = append(problems, b.bindInput(i, fields, written))
 		}
 	}
 	if r.sites != nil {
@@ -62,10 +62,10 @@ func (r *recipe) bind(schema *arrow.Schema, renamed map[int]string, path string)
 	if errors.Is(errors.Join(problems...), columns.ErrNotFound) {
 		problems = append(problems, errors.New(columns.Among(fields)))
 	}
-	return b, errors.Join(append(problems, b.makeRoom(fields, appended, path))...)
+	return b, errors.Join(append(problems, b.makeRoom(fields, path))...)
 }
 
-func (b *binding) bindInput(input int, fields, written []arrow.Field, appended []string) error {
+func (b *binding) bindInput(input int, fields, written []arrow.Field) error {
 	q, source := quantities[input], b.inputs[input]
 	var index int
 	var err error
@@ -74,7 +74,7 @@ func (b *binding) bindInput(input int, fields, written []arrow.Field, appended [
 			return fmt.Errorf("%s-column: %w", q.flag, err)
 		}
 	} else {
-		index, err = q.Find(written, func(i int) bool { return slices.Contains(appended, fields[i].Name) })
+		index, err = q.Find(written, func(i int) bool { return slices.Contains(b.history.appended, fields[i].Name) })
 		if errors.Is(err, columns.ErrAmbiguous) {
 			return fmt.Errorf("%w; choose one with %s-column", err, q.flag)
 		}

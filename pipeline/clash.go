@@ -11,9 +11,8 @@ import (
 	"github.com/range2height/range2height/pipeline/internal/plan"
 )
 
-// makeRoom deals with what already has the name of an appended column. earlier
-// are the columns that a run before this one appended.
-func (b *binding) makeRoom(fields []arrow.Field, earlier []string, path string) error {
+// makeRoom deals with what already has the name of an appended column.
+func (b *binding) makeRoom(fields []arrow.Field, path string) error {
 	for _, column := range b.outputs {
 		if _, ok := plan.Partition(path, column.field.Name); ok {
 			b.warnings = append(b.warnings, fmt.Sprintf("a Hive folder has the key %q, which readers will show instead of the appended column; give --prefix", column.field.Name))
@@ -22,7 +21,7 @@ func (b *binding) makeRoom(fields []arrow.Field, earlier []string, path string) 
 	var taken, read, left []string
 	for i, field := range fields {
 		if !slices.ContainsFunc(b.outputs, func(o output) bool { return strings.EqualFold(o.field.Name, field.Name) }) {
-			if slices.Contains(earlier, field.Name) {
+			if slices.Contains(b.history.appended, field.Name) {
 				left = append(left, field.Name)
 			}
 			continue

@@ -51,11 +51,9 @@ func (b *binding) layout(records *arrow.Schema) (table.Layout, error) {
 	if b.sites != nil {
 		stamp.SiteColumn, stamp.SitesSHA256 = b.SiteColumn, b.sites.digest
 	}
-	earlier, _ := storedProvenance(b.schema)
-	names := appendedEarlier(b.schema)
 	for i, field := range b.schema.Fields() {
-		if slices.Contains(names, field.Name) && !slices.Contains(b.drop, i) {
-			stamp.Earlier = earlier
+		if slices.Contains(b.history.appended, field.Name) && !slices.Contains(b.drop, i) {
+			stamp.Earlier = b.history.provenance
 		}
 	}
 	text, err := json.Marshal(stamp)
@@ -63,36 +61,39 @@ func (b *binding) layout(records *arrow.Schema) (table.Layout, error) {
 	return layout, err
 }
 
-// earlierRun is as much of a stored provenance as a later run needs.
-type earlierRun struct {
-	Columns []string
-	Inputs  map[string]Source
-	Earlier *earlierRun
+// history is what an input tells of the runs that enriched it before.
+type history struct {
+	provenance json.RawMessage
+	// appended names the columns of all those runs.
+	appended []string
+	// inputs are those of the last.
+	inputs map[string]Source
 }
 
-// storedProvenance gives an input's provenance, and its runs from the last.
-func storedProvenance(schema *arrow.Schema) (stored json.RawMessage, runs []*earlierRun) {
+func historyOf(schema *arrow.Schema) history {
+	type run struct {
+		Columns []string
+		Inputs  map[string]Source
+		Earlier *run
+	}
 	text, _ := schema.Metadata().GetValue(metadataKey)
-	run := new(earlierRun)
-	if json.Unmarshal([]byte(text), run) != nil {
-		return nil, nil
+	last := new(run)
+	if json.Unmarshal([]byte(text), last) != nil {
+		return history{appended: appendedByName(schema)}
 	}
-	for ; run != nil; run = run.Earlier {
-		runs = append(runs, run)
+	h := history{provenance: json.RawMessage(text), inputs: last.Inputs}
+	for ; last != nil; last = last.Earlier {
+		h.appended = append(h.appended, last.Columns...)
 	}
-	return json.RawMessage(text), runs
+	return h
 }
 
 // withRecordedUnits gives the fields, with the units that the last run was told
 // they have as if the file stated them.
-func withRecordedUnits(schema *arrow.Schema) []arrow.Field {
+func (h history) withRecordedUnits(schema *arrow.Schema) []arrow.Field {
 	fields := schema.Fields()
-	_, runs := storedProvenance(schema)
-	if runs == nil {
-		return fields
-	}
 	for _, q := range quantities {
-		if source := runs[0].Inputs[q.key()]; source.Unit != "" && source.Unit != q.Kind.Default().Name {
+		if source := h.inputs[q.key()]; source.Unit != "" && source.Unit != q.Kind.Default().Name {
 			for _, i := range schema.FieldIndices(source.Column) {
 				fields[i].Metadata = arrow.NewMetadata([]string{"unit"}, []string{source.Unit})
 			}
@@ -101,20 +102,18 @@ func withRecordedUnits(schema *arrow.Schema) []arrow.Field {
 	return fields
 }
 
-// appendedEarlier names the columns that range2height gave the input. Where the
-// metadata is gone, as in CSV, a height followed only by names of ours is taken as ours.
-func appendedEarlier(schema *arrow.Schema) (names []string) {
-	stored, runs := storedProvenance(schema)
-	for _, run := range runs {
-		names = append(names, run.Columns...)
+// appendedByName is for an input whose metadata is gone, as in CSV: a height
+// followed only by names of ours is taken as ours.
+func appendedByName(schema *arrow.Schema) (names []string) {
+	heights := schema.FieldIndices(appendable[outHeight].name)
+	if len(heights) != 1 || heights[0] == 0 {
+		return nil
 	}
-	if heights := schema.FieldIndices(appendable[outHeight].name); stored == nil && len(heights) == 1 && heights[0] > 0 {
-		for _, field := range schema.Fields()[heights[0]:] {
-			if !isAppendable(field.Name) {
-				return nil
-			}
-			names = append(names, field.Name)
+	for _, field := range schema.Fields()[heights[0]:] {
+		if !isAppendable(field.Name) {
+			return nil
 		}
+		names = append(names, field.Name)
 	}
 	return names
 }

@@ -36,16 +36,14 @@ func (r *runner) plan(ctx context.Context) ([]plan.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	tasks := []*task{}
-	for _, file := range all {
-		if r.shard.Has(file.Name) {
-			tasks = append(tasks, &task{File: file, FileReport: FileReport{Input: file.Source.Path, Output: file.Target, State: planned}})
-		}
-	}
 	if err := r.checkOverlaps(all); err != nil {
 		return nil, err
 	}
-	r.tasks = tasks
+	for _, file := range all {
+		if r.shard.Has(file.Name) {
+			r.tasks = append(r.tasks, &task{File: file, FileReport: FileReport{Input: file.Source.Path, Output: file.Target, State: planned}})
+		}
+	}
 	return all, nil
 }
 
@@ -72,11 +70,9 @@ func (r *runner) goesToFolder(ctx context.Context, inputs []plan.Input) (bool, e
 
 // checkOverlaps makes sure that nothing is written over something that is read.
 func (r *runner) checkOverlaps(all []plan.File) error {
-	var paths []string
 	read := map[string]bool{}
 	for _, file := range all {
 		read[file.CanonicalSource] = true
-		paths = append(paths, file.Source.Path, file.Target)
 	}
 	for _, table := range r.tables() {
 		read[store.Canonical(table)] = true
@@ -88,6 +84,10 @@ func (r *runner) checkOverlaps(all []plan.File) error {
 	}
 	if !r.toFolder || (r.Report == "" || isJSON(r.Report)) && (r.Rejects == "" || isJSON(r.Rejects)) {
 		return nil
+	}
+	var paths []string
+	for _, file := range all {
+		paths = append(paths, file.Source.Path, file.Target)
 	}
 	return r.checkSideFiles(paths...)
 }

@@ -94,8 +94,11 @@ func (s *solving) inBaseUnit(column *boundColumn) []float64 {
 // checkUnitRows fails where joined logs go on in another unit, since the rows
 // after that would all be wrong.
 func (s *solving) checkUnitRows() error {
+	if s.rows.Line == nil {
+		return nil
+	}
 	for input, column := range s.columns {
-		if column == nil || s.rows.Line == nil {
+		if column == nil {
 			continue
 		}
 		numbers := s.rows.Numbers[column.slot]

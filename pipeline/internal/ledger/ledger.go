@@ -119,11 +119,17 @@ func (l *Ledger) lock(name string) (func(), error) {
 	return unlock, err
 }
 
+// shardCount gives the N of a name that ends in -I-of-N, and "" for the whole job's.
+func shardCount(name string) string {
+	_, count, _ := strings.Cut(name, "-of-")
+	return count
+}
+
 // excludeOtherSplits fails beside a run with another number of shards, whose files overlap ours.
 func (l *Ledger) excludeOtherSplits() error {
-	_, ours, _ := strings.Cut(l.shard.Suffix(), "-of-")
+	ours := shardCount(l.shard.Suffix())
 	for name := range l.present {
-		if _, theirs, _ := strings.Cut(name, "-of-"); strings.HasPrefix(name, lockFile) && theirs != ours {
+		if strings.HasPrefix(name, lockFile) && shardCount(name) != ours {
 			unlock, err := l.lock(name)
 			if err != nil {
 				return err
@@ -199,9 +205,9 @@ func (l *Ledger) Sweep(ctx context.Context) error {
 
 // MarkUnfinished removes the markers that would promise this shard's files.
 func (l *Ledger) MarkUnfinished(ctx context.Context) error {
-	_, ours, _ := strings.Cut(l.shard.Suffix(), "-of-")
+	ours := shardCount(l.shard.Suffix())
 	for name := range l.present {
-		_, theirs, _ := strings.Cut(name, "-of-")
+		theirs := shardCount(name)
 		isMarker := name == successFile || strings.HasPrefix(name, successFile+"-") && theirs != ""
 		if isMarker && (name == successFile+l.shard.Suffix() || theirs != ours) {
 			if err := l.files.Remove(ctx, l.path(name)); err != nil {
